@@ -1,0 +1,47 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+# The stubs shadow modules such as `time`, so they stay out of site-packages.
+STUBS := .venv/micropython-stubs
+
+.PHONY: demo test lint benchmark clean
+
+demo: .venv/installed
+	$(BIN)/heliogauge demo
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest
+
+lint: .venv/installed-dev $(STUBS)/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/mypy --config-file .ci/mypy-firmware.ini
+	$(BIN)/mypy --config-file .ci/mypy-standin.ini
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/python .ci/compile_firmware.py
+
+benchmark: .venv/installed-dev
+	$(BIN)/python -m tests.benchmarks.rederive
+	$(BIN)/python -m tests.benchmarks.field_scenario
+	$(BIN)/python -m tests.benchmarks.sampling_error
+	$(BIN)/python -m tests.benchmarks.start_up
+
+clean:
+	rm -rf .venv build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Heliogauge needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) --editable '.[dev]'
+	@touch .venv/installed $@
+
+$(STUBS)/installed: constraints.txt | $(BIN)/pip
+	$(INSTALL) --upgrade --target $(STUBS) micropython-rp2-rpi-pico-stubs
+	@touch $@
