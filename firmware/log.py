@@ -1,0 +1,161 @@
+"""The record log: a folder of segment files on littlefs, which commits an append whole or not at all.
+
+A segment is named after its first sequence number and the log's random identity, so a board that was wiped
+never passes for its former self. It begins with a copy of each pinned record (the calibration in force, for
+one), so it can be evaluated alone, and saving a calibration is a single append.
+
+Acknowledged segments stay until their room is needed. No other segment is ever removed.
+"""
+
+import binascii
+import os
+
+from micropython import const
+
+from heliogauge_shared import commands, records
+from heliogauge_shared.commands import Refusal
+from heliogauge_shared.records import Record
+from state import State
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+_FOLDER = "/log"
+# Four blocks, less the pointers that littlefs keeps in them.
+_SEGMENT_BYTES = const(16360)
+_CHUNK_BYTES = const(1024)
+_ENOSPC = const(28)
+
+
+class Log:
+    def __init__(self, max_segments: int, pinned_kinds: tuple[int, ...]) -> None:
+        self._max_segments = max_segments
+        self._pinned_kinds = pinned_kinds
+        self._state = State("/log.state", {"acknowledged": 0, "identity": 0})
+        self._firsts: list[int] = []
+        self._size = 0
+        self.identity = binascii.hexlify(os.urandom(4)).decode()
+        self.pinned: dict[int, Record] = {}
+        self.next_sequence = 1
+        self._recover()
+
+    @property
+    def acknowledged(self) -> int:
+        return self._state["acknowledged"] if self._state["identity"] == int(self.identity, 16) else 0
+
+    def append(self, kind: int, utc: int, payload: bytes) -> Record:
+        """Save a record. When this returns, it is on flash."""
+        record = records.seal(kind, self.next_sequence, utc, payload)
+        try:
+            if self._size + len(record.raw) > _SEGMENT_BYTES:
+                self._begin_segment()
+            data = record.raw if self._size else self.pinned_bytes() + record.raw
+            with open(self._path(self._firsts[-1]), "ab") as file:
+                file.write(data)
+        except OSError as error:
+            raise Refusal(commands.LOG_FULL if error.args[0] == _ENOSPC else commands.FLASH_FAULT)
+        self._size += len(data)
+        self.next_sequence += 1
+        if kind in self._pinned_kinds:
+            self.pinned[kind] = record
+        return record
+
+    def room(self, payload_bytes: int) -> int:
+        """How many more records of this size fit before a host must sync."""
+        each = payload_bytes + records.OVERHEAD_BYTES
+        pinned = len(self.pinned_bytes())
+        segments = self._max_segments - len(self._firsts) + self._removable()
+        here = max(0, _SEGMENT_BYTES - (self._size or pinned)) // each
+        return here + segments * ((_SEGMENT_BYTES - pinned) // each)
+
+    def pinned_bytes(self) -> bytes:
+        return b"".join([self.pinned[kind].raw for kind in self._pinned_kinds if kind in self.pinned])
+
+    def segments(self) -> list[tuple[int, int]]:
+        """First sequence number and size of each segment, oldest first."""
+        return sorted([(int(entry[0][:8], 16), entry[3]) for entry in self._entries()])
+
+    def read(self, first: int, offset: int, count: int) -> bytes:
+        with open(self._path(first), "rb") as file:
+            file.seek(offset)
+            return file.read(count)
+
+    def acknowledge(self, through: int) -> None:
+        """A host has committed every record up to this one."""
+        if through >= self.next_sequence:
+            raise ValueError("no such record")
+        if through > self.acknowledged:
+            self._state.update({"acknowledged": through, "identity": int(self.identity, 16)})
+
+    def recent(self, kind: int, count: int) -> list[Record]:
+        """Up to `count` of the latest records of a kind in the last two segments, oldest first."""
+        found: list[Record] = []
+        for first in self._firsts[-2:]:
+            for _, record in self._records(first):
+                if record.kind == kind:
+                    found.append(record)
+                    if len(found) > count:
+                        found.pop(0)
+        return found
+
+    def _records(self, first: int) -> Iterator[tuple[int, Record]]:
+        """A segment's sound records, each with the offset of its end, through a small window."""
+        window = b""
+        with open(self._path(first), "rb") as file:
+            while chunk := file.read(_CHUNK_BYTES):
+                window += chunk
+                offset = file.tell() - len(window)
+                used = max(0, len(window) - records.OVERHEAD_BYTES - records.MAX_PAYLOAD)
+                for _, end, record in records.scan(window):
+                    if record:
+                        used = max(used, end)
+                        yield offset + end, record
+                window = window[used:]
+
+    def _path(self, first: int) -> str:
+        return "%s/%08x-%s" % (_FOLDER, first, self.identity)
+
+    def _entries(self) -> list[tuple[str, int, int, int]]:
+        return [entry for entry in os.ilistdir(_FOLDER) if len(entry[0]) == 17 and entry[0][8] == "-"]
+
+    def _removable(self) -> int:
+        limit = self.acknowledged + 1
+        return len([first for first in self._firsts[1:] if first <= limit])
+
+    def _begin_segment(self) -> None:
+        if len(self._firsts) >= self._max_segments:
+            if not self._removable():
+                raise Refusal(commands.LOG_FULL)
+            os.remove(self._path(self._firsts[0]))
+            self._firsts.pop(0)
+        self._create()
+
+    def _create(self) -> None:
+        open(self._path(self.next_sequence), "wb").close()
+        self._firsts.append(self.next_sequence)
+        self._size = 0
+
+    def _recover(self) -> None:
+        if _FOLDER[1:] not in os.listdir("/"):
+            os.mkdir(_FOLDER)
+        entries = self._entries()
+        if not entries:
+            self._create()
+            return
+        self.identity = entries[0][0][9:]
+        segments = self.segments()
+        self._firsts = [first for first, _ in segments]
+        self.next_sequence, self._size = segments[-1]
+        # The segment before the last holds a second copy of what is pinned.
+        for first in self._firsts[-2:]:
+            sound_bytes = 0
+            for end, record in self._records(first):
+                sound_bytes = end
+                self.next_sequence = max(self.next_sequence, record.sequence + 1)
+                known = self.pinned.get(record.kind)
+                if record.kind in self._pinned_kinds and not (known and known.sequence > record.sequence):
+                    self.pinned[record.kind] = record
+        if sound_bytes < self._size:
+            # A host may hold the records that stood in the damaged end, so their numbers are not used again.
+            self.next_sequence += (self._size - sound_bytes) // records.OVERHEAD_BYTES + 1

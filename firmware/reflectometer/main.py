@@ -1,0 +1,5 @@
+"""MicroPython runs this file at every start."""
+
+from reflectometer.app import run
+
+run()

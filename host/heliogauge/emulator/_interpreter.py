@@ -1,0 +1,278 @@
+"""The interpreter back end: real MicroPython in a process of its own, wired to the part models.
+
+One thread serves the process. Work runs as fast as it can. When the firmware waits, board time moves on
+only as far as it has been allowed to, by `run` or by the wall clock, and the thread then parks.
+"""
+
+import contextlib
+import os
+import select
+import socket
+import struct
+import subprocess
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from heliogauge import _firmware
+from heliogauge._errors import DeviceError
+from heliogauge.emulator import _micropython
+from heliogauge.emulator._circuit import Circuit
+from heliogauge.emulator._parts.flash import ERASE_US, PAGE_BYTES, PAGE_US, Flash, PowerCut
+from heliogauge.emulator._standin import wire
+from heliogauge.emulator._usb import UsbPort
+
+_REQUEST = struct.Struct(f"{wire.REQUEST_FIELDS}q")
+_REPLY = struct.Struct(f"{wire.REPLY_FIELDS}q")
+_USB_WRITE_TIMEOUT_US = 500_000
+_ANALOG_REFERENCE_V = 3.3
+_STUCK_S = 120.0
+
+
+class _Reset(Exception):
+    """The firmware has restarted the board."""
+
+
+class Interpreter:
+    def __init__(self, circuit: Circuit, flash: Flash, serial: str, real_time: bool) -> None:
+        self.circuit = circuit
+        self.flash = flash
+        self.now_us = 0
+        self.light_sleep_us = 0
+        # Called before each SPI frame; gives the time that the processor loses there.
+        self.stall_us: Callable[[], int] = lambda: 0
+        self._serial = serial
+        self._real_time = real_time
+        self._wall_start = time.monotonic()
+        self._allowed_us = 0
+        self._parked = False
+        self._stopping = False
+        self._failure: Exception | None = None
+        self._thread: threading.Thread | None = None
+        self._process: subprocess.Popen[bytes] | None = None
+        self._turn = threading.Condition()
+        self._scratch = tempfile.TemporaryDirectory(prefix="heliogauge-")
+        self._folder = Path(self._scratch.name)
+        _micropython.build_standin(self._folder / "standin")
+        self._bell, self._ring = socket.socketpair()
+        self.usb = UsbPort()
+
+    @property
+    def powered(self) -> bool:
+        return self._thread is not None
+
+    def install(self, instrument: str, root: Path) -> None:
+        """Put the firmware on the flash of a board that is switched off."""
+        files = self._folder / "files"
+        _firmware.build(instrument, root, files, _micropython.architecture())
+        self._run_to_end(f"install({str(files)!r})")
+
+    def run_script(self, script: str) -> None:
+        """Run MicroPython source, in place of main.py, on a board that is switched off."""
+        path = self._folder / "script.py"
+        path.write_text(script, encoding="utf-8")
+        self._run_to_end(f"run_script({str(path)!r}, {self._serial!r})")
+
+    def power_on(self) -> None:
+        self._wall_start = time.monotonic() - self.now_us / 1e6
+        self._start(f"run({self._serial!r})")
+        self.run(0.1)
+
+    def power_off(self) -> None:
+        thread = self._thread
+        if thread:
+            self._stopping = True
+            if self._process:
+                self._process.kill()
+            self._ring.send(b"!")
+            thread.join()
+
+    def close(self) -> None:
+        self.power_off()
+        self.usb.close()
+        self._bell.close()
+        self._ring.close()
+        self._scratch.cleanup()
+
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[int]:
+        """Wait until the firmware is idle, and hold it there. Gives the board's time."""
+        with self._turn:
+            if not self._turn.wait_for(lambda: self._parked or not self._thread, _STUCK_S):
+                raise DeviceError("The emulated board's firmware does not come to rest")
+            failure, self._failure = self._failure, None
+            if failure:
+                raise failure
+            yield self.now_us
+
+    def run(self, seconds: float) -> None:
+        """Let that much board time pass, and more if the firmware is then in the middle of something."""
+        with self.paused():
+            self._allowed_us = self.now_us + round(seconds * 1e6)
+            if self._thread:
+                self._parked = False
+                self._ring.send(b"!")
+            else:
+                self.now_us = self._allowed_us
+        with self.paused():
+            pass
+
+    def _run_to_end(self, call: str) -> None:
+        if self._thread:
+            raise DeviceError("Switch the emulated board off first")
+        self._allowed_us = wire.NEVER
+        self._start(call)
+        with self.paused():
+            self._allowed_us = self.now_us
+
+    def _start(self, call: str) -> None:
+        with self._turn:
+            self._stopping = self._parked = False
+            self._thread = threading.Thread(target=self._live, args=(call,), daemon=True)
+            self._thread.start()
+
+    def _live(self, call: str) -> None:
+        _keep_to_one_processor()
+        with self._turn:
+            try:
+                while self._boot(call):
+                    pass
+            except Exception as error:  # handed to the thread that drives the board
+                self._failure = error
+            self.usb.disconnect()
+            self._thread = None
+            self._turn.notify_all()
+
+    def _boot(self, call: str) -> bool:
+        """Run one process to its end. True if the firmware asked for a restart."""
+        errors = self._folder / "errors.txt"
+        self._process = process = _micropython.start(self._folder / "standin", call, errors)
+        self.usb.from_host.clear()
+        try:
+            self._serve(process)
+            status = process.wait()
+            message = errors.read_text(errors="replace").strip()
+            if (status or message) and not self._stopping:
+                raise DeviceError(f"The emulated board stopped: {message or f'exit status {status}'}")
+        except _Reset:
+            return not self._stopping
+        except (PowerCut, BrokenPipeError):
+            pass
+        finally:
+            process.kill()
+            process.communicate()
+            self.circuit.release(self.now_us)
+        return False
+
+    def _serve(self, process: subprocess.Popen[bytes]) -> None:
+        if not process.stdin or not process.stdout:
+            return
+        read, pipe = process.stdout.read, process.stdin.fileno()
+        drive, forecast = self.circuit.drive, self.circuit.forecast
+        while len(header := read(_REQUEST.size)) == _REQUEST.size:
+            operation, now_us, a, b, length = _REQUEST.unpack(header)
+            # A process that has just started knows nothing of the time before it.
+            self.now_us = max(self.now_us, now_us)
+            if operation == wire.PIN_WRITE:
+                drive(self.now_us, a, b)
+                continue
+            result, data = self._answer(operation, a, b, read(length))
+            os.write(pipe, _REPLY.pack(self.now_us, result, *forecast(self.now_us), len(data)) + data)
+
+    def _answer(self, operation: int, a: int, b: int, data: bytes) -> tuple[int, bytes]:
+        if operation == wire.SPI:
+            self.now_us += self.stall_us()
+            reply = self.circuit.spi(self.now_us, data, b)
+            self.now_us += len(data) * 8_000_000 // a
+            return 0, reply
+        if operation == wire.PIN_READ:
+            return ~self.circuit.influential_pins, b""
+        if operation == wire.WAIT:
+            return self._wait(a, b), b""
+        if operation == wire.I2C:
+            part = self.circuit.i2c.get(a)
+            if not part:
+                return 1, b""
+            part.write(self.now_us, data)
+            return 0, part.read(self.now_us, b) if b else b""
+        if operation == wire.ANALOG:
+            counts = max(0, min(4095, round(self.circuit.analog_v[a]() / _ANALOG_REFERENCE_V * 4095)))
+            return counts << 4 | counts >> 8, b""
+        if operation == wire.RESET:
+            if not a:
+                self.usb.disconnect()
+            raise _Reset
+        return 0, self._usb(operation, a, data) if operation < wire.FLASH_READ else self._flash(operation, a, b, data)
+
+    def _usb(self, operation: int, count: int, data: bytes) -> bytes:
+        usb = self.usb
+        if operation == wire.USB_READ:
+            taken = bytes(usb.from_host[:count])
+            del usb.from_host[:count]
+            return taken
+        while data and usb.room > 0:
+            room = usb.room
+            usb.write(data[:room])
+            data = data[room:]
+        if data:
+            self.now_us += _USB_WRITE_TIMEOUT_US
+        return b""
+
+    def _flash(self, operation: int, address: int, count: int, data: bytes) -> bytes:
+        if operation == wire.FLASH_READ:
+            self.now_us += 20 + count // 16
+            return bytes(self.flash.image[address : address + count])
+        if operation == wire.FLASH_ERASE:
+            self.now_us += ERASE_US
+            self.flash.erase(address)
+        else:
+            self.now_us += PAGE_US * len(data) // PAGE_BYTES
+            self.flash.program(address, data)
+        return b""
+
+    def _wait(self, until_us: int, events: int) -> int:
+        usb = self.usb
+        began_us = self.now_us
+        while not self._stopping:
+            usb.pump()
+            if usb.interrupted:
+                usb.interrupted = False
+                return wire.INTERRUPT
+            happened = wire.READABLE * bool(usb.from_host) | wire.WRITABLE * (usb.room > 0)
+            if not happened & events:
+                wall_us = round((time.monotonic() - self._wall_start) * 1e6) if self._real_time else 0
+                self.now_us = max(self.now_us, min(until_us, max(self._allowed_us, wall_us)))
+                if self.now_us < until_us:
+                    self._park((until_us - wall_us) / 1e6 if self._real_time else None)
+                    continue
+            if events & wire.LIGHT_SLEEP:
+                self.light_sleep_us += self.now_us - began_us
+            return happened
+        raise PowerCut
+
+    def _park(self, timeout_s: float | None) -> None:
+        readers, writers = self.usb.sockets()
+        self._parked = True
+        self._turn.notify_all()
+        self._turn.release()
+        try:
+            # The driving thread may close a socket meanwhile, to pull the cable.
+            with contextlib.suppress(OSError, ValueError):
+                if self._bell in select.select([self._bell, *readers], writers, [], timeout_s)[0]:
+                    self._bell.recv(64)
+        finally:
+            self._turn.acquire()
+            self._parked = False
+
+
+def _keep_to_one_processor() -> None:
+    """Pin this thread, and so the process that it starts, to one processor.
+
+    The two take turns thousands of times a reading, and waking another processor makes each turn ten times slower.
+    """
+    if hasattr(os, "sched_setaffinity"):
+        processors = sorted(os.sched_getaffinity(0))
+        with contextlib.suppress(OSError):
+            os.sched_setaffinity(0, {processors[os.getpid() % len(processors)]})

@@ -1,0 +1,1 @@
+"""Models of chips, at the level of pins and bus bytes. Times are microseconds of board time."""

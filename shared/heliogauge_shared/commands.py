@@ -1,0 +1,55 @@
+"""The words of the link, and the limits that both ends keep. docs/protocol.md gives the bodies."""
+
+PROTOCOL = 1
+
+# Outcomes
+OK = "ok"
+REFUSED = "refused"
+
+# Every instrument
+HELLO = "hello"
+INFO = "info"
+SET_CLOCK = "set_clock"
+SEGMENTS = "segments"
+READ = "read"
+ACKNOWLEDGE = "acknowledge"
+SETTINGS = "settings"
+
+# The reflectometer
+MEASURE = "measure"
+CALIBRATE = "calibrate"
+LOAD = "load"
+ROUTE = "route"
+
+# Reasons for a refusal
+BAD_REQUEST = "bad_request"
+RESTARTED = "restarted"
+LOG_FULL = "log_full"
+FLASH_FAULT = "flash_fault"
+NO_CLOCK = "no_clock"
+NO_STANDARD = "no_standard"
+NOT_CALIBRATED = "not_calibrated"
+NO_TRAP = "no_trap"
+NOT_DARK = "not_dark"
+FLAGGED = "flagged"
+LARGE_CHANGE = "large_change"
+
+READ_BYTES = 2048
+LABEL_BYTES = 20
+NAME_BYTES = 32
+ROUTE_POINTS = 2000
+
+# Whole-number settings of the reflectometer: default, least, greatest.
+REFLECTOMETER_SETTINGS = {
+    "spots": (3, 1, 9),
+    "sleep_after_s": (120, 10, 3600),
+    "stale_after_h": (24, 1, 8760),
+}
+
+
+class Refusal(Exception):
+    """The instrument declines. `reason` is one of the words above; `detail` is a number or a short text."""
+
+    def __init__(self, reason: str, detail: "int | str" = 0) -> None:
+        self.reason = reason
+        self.detail = detail

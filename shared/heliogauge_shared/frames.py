@@ -1,0 +1,79 @@
+"""Frames of the serial link: one printable line each, as docs/protocol.md describes."""
+
+import binascii
+import json
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# The two directions differ, so that a REPL's echo of a request is never taken for the reply.
+REQUEST = b">HG "
+REPLY = b"<HG "
+MAX_LINE = 4096
+
+_CRC_DIGITS = 8
+
+
+class Frame:
+    """A sequence number, a word (the command, or the reply's outcome) and a JSON object."""
+
+    def __init__(self, sequence: int, word: str, body: "dict[str, Any]") -> None:
+        self.sequence = sequence
+        self.word = word
+        self.body = body
+
+
+def _crc(text: bytes) -> bytes:
+    return ("%08x" % binascii.crc32(text)).encode()
+
+
+def encode(direction: bytes, frame: Frame) -> bytes:
+    """The frame as a line, without its line end. Text in the body must be ASCII."""
+    text = direction + ("%d %s %s " % (frame.sequence, frame.word, json.dumps(frame.body))).encode()
+    return text + _crc(text)
+
+
+def decode(direction: bytes, line: bytes) -> "Frame | None":
+    """The frame that ends this line, or None. Whatever precedes it on the line is noise."""
+    line = line.rstrip()
+    start = line.find(direction)
+    while start >= 0:
+        text = line[start:-_CRC_DIGITS]
+        if _crc(text) == line[-_CRC_DIGITS:]:
+            try:
+                sequence, word, body = text[len(direction) :].decode().split(" ", 2)
+                frame = Frame(int(sequence), word, json.loads(body))
+            except (ValueError, RuntimeError):
+                return None
+            return frame if isinstance(frame.body, dict) else None
+        start = line.find(direction, start + 1)
+    return None
+
+
+def to_base64(data: bytes) -> str:
+    return binascii.b2a_base64(data).decode().strip()
+
+
+def from_base64(text: str) -> bytes:
+    return binascii.a2b_base64(text)
+
+
+class LineBuffer:
+    """Gathers bytes into lines in fixed memory. A line longer than MAX_LINE is dropped whole."""
+
+    def __init__(self) -> None:
+        self._bytes = bytearray(MAX_LINE)
+        self._length = 0
+
+    def add(self, byte: int) -> "bytes | None":
+        """Take one byte, and give the line that it completes, if any."""
+        length = self._length
+        if byte == 10 or byte == 13:
+            self._length = 0
+            return bytes(memoryview(self._bytes)[:length]) if 0 < length <= MAX_LINE else None
+        if length < MAX_LINE:
+            self._bytes[length] = byte
+        if length <= MAX_LINE:
+            self._length = length + 1
+        return None
