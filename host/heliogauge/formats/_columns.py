@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heliogauge.formats._declarations import axis_meaning, names_aside, names_other_axis, names_wavelength
-from heliogauge.formats._numbers import parse_number
+from heliogauge.formats._numbers import is_number, parse_number
 from heliogauge.formats._table import Table, fold
 
 # No reflectance or transmittance reaches this in percent, and no wavelength in nm lies below it.
@@ -24,7 +24,8 @@ def without_titles(table: Table) -> Table:
         is_setting = row is not table.header[-1] and any(cell[:1].isdigit() for cell in cells)
         if not is_setting and any(names_wavelength(cell) or names_other_axis(cell) for cell in cells):
             return replace(table, header=table.header[start:])
-    return replace(table, header=table.header[-1:])
+    last = [row for row in table.header[-1:] if not any(map(is_number, row.cells))]
+    return replace(table, header=last)
 
 
 def choose_columns(full: Table, column: str | int | None) -> tuple[int, int]:

@@ -10,8 +10,18 @@ from heliogauge.formats._table import fold
 WavelengthUnit = Literal["nm", "um"]
 Scale = Literal["fraction", "percent", "absorbance"]
 
-# "ratio" is reflectance or transmittance without a scale. "unclear" needs the user's word.
-Meaning = Literal["nm", "um", "other axis", "fraction", "percent", "absorbance", "ratio", "unclear"]
+Meaning = Literal[
+    "nm",
+    "um",
+    "other axis",
+    "fraction",
+    "percent",
+    "absorbance",
+    "ratio",  # reflectance or transmittance, on an unstated scale
+    "unclear",  # only the user can say
+    "perhaps absorbance",  # unclear, unless the numbers are too large for absorbance
+    "letter a",  # as in "Glass A": unclear only over a low curve, which is how absorbance looks
+]
 
 
 class Declaration(NamedTuple):
@@ -35,11 +45,12 @@ _OTHER_AXIS = _words(
     r"wave ?_?numbers?|wellenzahl|cm ?\^?\(?[-−–]1|1 ?/ ?cm|per_cm|m?ev|[tg]hz|[aå]ngstr[oö]ms?|å|波数"
 )
 _ABSORBANCE = re.compile(
-    r"absorb[aâá]n[czs]|extin[ck]tion|optical[ _]density|log ?(10)? ?\(? ?1 ?/ ?[rt]|-log"
+    r"a[bs]sorb[aâá]n[czs]|extin[ck]tion|optical[ _]density|log ?(10)? ?\(? ?1 ?/ ?[rt]|-log"
     r"|吸光度|흡광도|оптическая плотность|απορροφητικότητα"
 )
 _ABS = _words(r"abs|o\.?d")
-_BARE_A = re.compile(r"\W*a\W*|.*[(\[]a[)\]]")
+_BARE_A = re.compile(r"\W*a\W*([(\[](1|a\.?u\.?)[)\]])?|.*[(\[]a[)\]]")
+_LETTER_A = _words(r"a|ext")
 _RATIO = re.compile(
     r"refle[ckxt]|réfle|riflett|transmi|trasmi|反射|透过|透過|반사|투과|отражен|пропускан"
     r"|^\W*(r|t|rh|rs|rns|rho|tau|ρ|τ)(?![^\W\d_])"
@@ -96,6 +107,8 @@ def axis_meaning(label: str) -> Meaning | None:
 def value_meaning(label: str, sheet: Sheet) -> Meaning | None:
     """What a header cell says of the values. A bare "A" is left to the caller."""
     text = _AMOUNT.sub("", fold(label))
+    if _BARE_A.fullmatch(text) and "%" not in text:
+        return None
     ratio, percent = _RATIO.search(text), _PERCENT.search(text)
     if _ABSORBANCE.search(text):
         return "unclear" if percent or (ratio and "log" not in text) else "absorbance"
@@ -104,7 +117,9 @@ def value_meaning(label: str, sheet: Sheet) -> Meaning | None:
         if ratio:
             return "percent" if percent else "unclear"
         rest = re.sub(r"\b(a\.?u|a|units?|raw|data)\b|[\W\d_]", "", _ABS.sub("", text))
-        return "unclear" if percent or rest else "absorbance"
+        if percent:
+            return "unclear"
+        return "perhaps absorbance" if rest and not re.search(r"[(\[]abs\.?[)\]]", text) else "absorbance"
     if _OTHER_QUANTITY.search(text) or re.fullmatch(r"\W*[aαε]\W*" if percent else r"\W*[αε]\W*", text):
         return "unclear"
     if percent:
@@ -113,7 +128,9 @@ def value_meaning(label: str, sheet: Sheet) -> Meaning | None:
         return "fraction"
     if ratio:
         return "ratio"
-    return "unclear" if _hides_absorbance(label, sheet) else None
+    if _hides_absorbance(label, sheet):
+        return "perhaps absorbance"
+    return "letter a" if _LETTER_A.search(text) else None
 
 
 def axis_in_notes(notes: list[Row]) -> list[Declaration]:
@@ -136,7 +153,8 @@ def scale_in_notes(notes: list[Row], sheet: Sheet) -> list[Declaration]:
         text = fold(row.text)
         if setting := _SETTING.fullmatch(text):
             value = setting["value"]
-            if meaning := "absorbance" if is_bare_a(value) else value_meaning(value, sheet):
+            meaning = value_meaning(value, sheet) or ("absorbance" if is_bare_a(value) else None)
+            if meaning and meaning != "letter a":
                 settings.append(Declaration(meaning, row.text, row))
                 continue
         if meaning := _mention(row.text, sheet):
@@ -151,19 +169,22 @@ def _mention(line: str, sheet: Sheet) -> Meaning | None:
     text = re.sub(r"^%+(?! ?[rt]\b)", "", _AMOUNT.sub("", fold(line)))
     if _ABSORBANCE.search(text):
         doubt = _NEGATED.search(re.sub(r"(from|to) \d", "", text)) or _PERCENT.search(text)
-        return "unclear" if doubt or _RATIO.search(text) else "absorbance"
+        return "perhaps absorbance" if doubt or _RATIO.search(text) else "absorbance"
     if _ABOUT_SOMETHING_ELSE.search(text) or re.search(r"%\W*\s\d|%\W* ?rh\b|\brh\W*%\W*\d", text):
         return None
     if _PERCENT.search(text):
         return "percent"
     header_like = _WAVELENGTH.search(text) or _NM.search(text) or _UM.search(text)
     if _ABS.search(text) or (header_like and re.search(r"^\W*a\W|\Wa\W*$", text)):
-        return "unclear"
+        return "perhaps absorbance"
     if re.search(r"\b(as|in)( a)? fraction", text):
         return "fraction"
-    if _RATIO.search(text):
+    # "Transmission" is not enough: absorbance is measured in transmission too.
+    if re.search(r"reflectan|reflectiv|transmitt?an", text):
         return "ratio"
-    return "unclear" if re.search(r"absorpt", text) or _hides_absorbance(line, sheet) else None
+    if "absorpt" in text:
+        return "unclear"
+    return "perhaps absorbance" if _hides_absorbance(line, sheet) else None
 
 
 def _hides_absorbance(text: str, sheet: Sheet) -> bool:

@@ -21,6 +21,7 @@ _SUMMARY = re.compile(
 )
 _ANY_SEPARATOR = re.compile(r"[\s;|,]+")
 _UNIT_WORD = re.compile(rf"[(\[/].*|[^(\[]*[)\]]|in|({CELL_UNITS})\.?")
+_HAS_UNIT = re.compile(rf"[)\]]$|(?<![a-z])({CELL_UNITS})$")
 _HEADER_ROWS = 4
 _NEIGHBOURS = 6
 _STRAY_ROWS = 3
@@ -67,7 +68,7 @@ def refuse_stray_data(sheet: Sheet, outside: list[Row], width: int) -> None:
     run: list[Row] = []
     for row in outside:
         parts = [part for part in re.split(r"[\s;|]+", row.text) if part]
-        if len(parts) != width:
+        if len(parts) != width and not is_number(row.text):
             parts = _ANY_SEPARATOR.split(row.text)
         run = [*run, row] if len(parts) == width and all(map(is_number, parts)) else []
         if len(run) == _STRAY_ROWS:
@@ -94,34 +95,52 @@ def find_header(sheet: Sheet, above: list[Row], columns: list[int]) -> list[Row]
 
 def _resembles_data(row: Row, inward: list[Row], usual: tuple[int, ...], row_count: int) -> bool:
     """Whether a row just outside the data belongs to them. `inward` starts at the nearest data row."""
-    cells = [row.cell(i) for i in usual]
-    below = row.number > inward[0].number
-    if isinstance(cells[0], UncalculatedFormula):
+    cells = {i: row.cell(i) for i in usual}
+    if isinstance(cells[usual[0]], UncalculatedFormula):
         return True
-    words = [cell for cell in cells if not (is_number(cell) or is_missing(cell))]
-    filled = [cell for cell in row.cells if cell]
+    filled = [i for i, cell in enumerate(row.cells) if cell]
     if len(filled) == 1:
-        if below and row.number == inward[0].number + 1 and not words and is_number(filled[0]):
-            return True  # a last line that was cut short
-        # A lone number is often a count or a range, so it must be the next step to count as data.
-        start = _ANY_SEPARATOR.split(filled[0])[0]
-        index = row.cells.index(filled[0])
-        if index not in usual or filled[0] == str(row_count):
-            return False
-        if not is_number(filled[0]) and re.search(r"[^\W\deE]{3}", filled[0]):
-            return False
-        return _is_near(start, inward, index, beyond=True)
+        return filled[0] in usual and _lone_cell_is_data(row, filled[0], inward, usual, row_count)
+    words = {i: cell for i, cell in cells.items() if not (is_number(cell) or is_missing(cell))}
     if not words:
-        return any(re.search(r"\w", cell) for cell in cells)
-    if any(_SUMMARY.search(word) for word in words):
+        return any(re.search(r"\w", cell) for cell in cells.values())
+    if any(_SUMMARY.search(word) for word in words.values()):
         return False
-    if is_number(cells[0]) and _is_near(cells[0], inward, usual[0], beyond=True):
+    if _is_near(cells[usual[0]], inward, usual[0], beyond=True):
         return True
-    # Whole numbers beside words are settings or column names, unless the data are whole numbers too.
-    return any(
-        _is_near(cell, inward, i, beyond=False) and (inward[0].cell(i).isdigit() or not cell.isdigit())
-        for i, cell in zip(usual, cells, strict=True)
-    )
+    touches = abs(row.number - inward[0].number) == 1
+    # "Slit (nm),2.0" and "nm,7.5" are a setting and a header, as is any name set off by an empty line.
+    if all(not re.search(r"\d", word) and (not touches or _HAS_UNIT.search(word)) for word in words.values()):
+        return False
+    for i, cell in cells.items():
+        neighbour = inward[0].cell(i)
+        # Whole numbers beside words are settings or column names, unless the data are whole numbers too.
+        if _is_near(cell, inward, i, beyond=False) and (neighbour.isdigit() or not cell.isdigit()):
+            return True
+        # At a steep edge the value is not near its neighbour, but it is written like it.
+        if touches and _decimals(cell) >= max(1, min(_decimals(neighbour), 3)):
+            return True
+    return False
+
+
+def _lone_cell_is_data(
+    row: Row, index: int, inward: list[Row], usual: tuple[int, ...], row_count: int
+) -> bool:
+    cell = row.cell(index)
+    distance = row.number - inward[0].number
+    if is_number(cell):
+        # A last line that was cut short, or a row that has lost its first cell.
+        if distance == 1 or (distance == -1 and index != usual[0] and _decimals(cell)):
+            return True
+    elif re.search(r"[^\W\deE]{3}", cell):
+        return False
+    # Otherwise it is often a count or a range, so it must be the next step to count as data.
+    return cell != str(row_count) and _is_near(_ANY_SEPARATOR.split(cell)[0], inward, index, beyond=True)
+
+
+def _decimals(cell: str) -> int:
+    match = re.search(r"[.,](\d+)", cell) if is_number(cell) else None
+    return len(match[1]) if match else 0
 
 
 def _is_near(cell: str, inward: list[Row], index: int, *, beyond: bool) -> bool:

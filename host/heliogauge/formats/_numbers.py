@@ -1,6 +1,5 @@
 """Numbers as people write them: either decimal mark, thousands separators, a unit in the cell."""
 
-import math
 import re
 from typing import Literal, NamedTuple
 
@@ -10,6 +9,9 @@ DecimalMark = Literal[".", ","]
 
 CELL_UNITS = r"%|nm|[µμu]m"
 
+# No measurement is this large, and below it the squares and differences of values stay finite.
+_LARGEST = 1e100
+_LONGEST = 120
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _TO_ASCII = _FULL_WIDTH | str.maketrans("−–‐‑’\xa0\u2009\u202f", "----'   ")
 _MISSING = re.compile(r"[-+]?(nan|inf|infinity|∞)|n[/.]?[ad]\.?|null|none|err(or)?|over\w*|[-–—?*]+", re.I)
@@ -55,15 +57,15 @@ class Number(NamedTuple):
 def parse_number(cell: str) -> Number | None:
     """The finite number in a cell, or None."""
     if isinstance(cell, StoredNumber):
-        return Number(cell.value, cell.value, cell.unit) if math.isfinite(cell.value) else None
-    text = cell if cell.isascii() else cell.translate(_TO_ASCII)
+        return Number(cell.value, cell.value, cell.unit) if abs(cell.value) < _LARGEST else None
+    text = _plain(cell)
     point, comma = _POINT.fullmatch(text), _COMMA.fullmatch(text)
     match = point or comma
     if match is None:
         return None
     with_point = float(point[1].translate(_FROM_POINT)) if point else None
     with_comma = float(comma[1].translate(_FROM_COMMA)) if comma else None
-    if math.isinf(with_point or 0) or math.isinf(with_comma or 0):
+    if max(abs(with_point or 0), abs(with_comma or 0)) >= _LARGEST:
         return None
     return Number(with_point, with_comma, match[2] or "")
 
@@ -72,8 +74,14 @@ def is_number(cell: str) -> bool:
     """A quicker test than `parse_number`, for finding where the data lie."""
     if isinstance(cell, StoredNumber):
         return True
-    text = cell if cell.isascii() else cell.translate(_TO_ASCII)
+    text = _plain(cell)
     return bool(_POINT.fullmatch(text) or _COMMA.fullmatch(text))
+
+
+def _plain(cell: str) -> str:
+    if len(cell) > _LONGEST:
+        return ""
+    return cell if cell.isascii() else cell.translate(_TO_ASCII)
 
 
 def is_missing(cell: str) -> bool:

@@ -27,6 +27,7 @@ _LABEL = re.compile(r"((mirror|point)[ _-]?)?labels?")
 _OTHER_NAMES = re.compile(r"(mirror|point|name|id)s?|(mirror|point)[ _-]?(name|id)s?")
 # "#12" and "# 12" can be labels, so a comment needs a space and then a word.
 _COMMENT = re.compile(r"#+(\s+[^\d\s].*)?|```\w*", re.S)
+_TOTAL = re.compile(r"(grand |sub)?total(:.*)?", re.I)
 _INVISIBLE = ("Cc", "Cf", "Cs", "Zl", "Zp")
 _HEADER_ROWS = 30
 _SAMPLE_LINES = 200
@@ -70,13 +71,17 @@ def read_route(
             )
         if header and all(fold(row.cell(i)) == fold(header.cell(i)) for i in indices):
             raise table.error("the header is repeated; keep one route in the file", row)
-        label = unicodedata.normalize("NFC", "/".join(_parts(table, row, indices)))
+        label = "/".join(_parts(table, row, indices))
+        # Two spellings that look the same would split one mirror's history in two.
+        label = unicodedata.normalize("NFC", label).replace("\xa0", " ").replace("\u202f", " ")
         _check_label(table, row, label)
         if label in seen:
             raise table.error(f"the label {quoted(label)} is repeated from {table.line(seen[label])}", row)
         if len(seen) == MAX_LABELS:
             raise table.error(f"the route has more than {MAX_LABELS:,} labels; split it", row)
         seen[label] = row
+    if len(rows) > 1 and _TOTAL.fullmatch(label):
+        raise table.error(f"{quoted(label)} looks like a row of totals, not a mirror; delete it", rows[-1])
     return list(seen)
 
 

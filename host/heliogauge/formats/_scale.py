@@ -26,8 +26,11 @@ def decide_scale(table: Table, index: int, y: Floats, declared: list[Declaration
     # A sentinel says nothing about the scale, and is best reported as what it is.
     _refuse_outside(table, y, *POSSIBLE["percent"], "on any scale")
     span = f"{table.describe(index)} runs from {y.min():g} to {y.max():g}"
+    doubts = {"unclear"}
+    if not _many_above(y, _HIGHEST_ABSORBANCE) and all(d.meaning != "absorbance" for d in declared):
+        doubts |= {"perhaps absorbance", "letter a"} if np.median(y) < 0.5 else {"perhaps absorbance"}
     for declaration in declared:
-        if declaration.meaning == "unclear":
+        if declaration.meaning in doubts:
             raise sheet.error(
                 f"{quoted(declaration.words)} leaves it ambiguous whether the values are reflectance or "
                 f"transmittance, or absorbance; if they are one of these, {_OPTION}",

@@ -122,10 +122,11 @@ def _words(table: Table, index: int) -> list[tuple[str, Row]]:
 def _meaning_of_a(table: Table, x_index: int, called_wavelength: bool) -> Meaning | None:
     """A column headed "A" is absorbance in "nm,A", but perhaps a sample in "nm,A,B" or "Mirror A"."""
     if any(fold(label) == "b" for i in table.numeric_columns for label in table.labels(i)):
-        return "unclear"
+        return "letter a"
     if called_wavelength or any(map(axis_meaning, table.labels(x_index))):
         return "absorbance"
-    return None if any(_SAMPLE_WORD.fullmatch(fold(label)) for label in table.labels(x_index)) else "unclear"
+    is_title = any(_SAMPLE_WORD.fullmatch(fold(label)) for label in table.labels(x_index))
+    return "letter a" if is_title else "perhaps absorbance"
 
 
 def _declared_scale(
@@ -140,7 +141,9 @@ def _declared_scale(
     if any(d.meaning == "absorbance" for d in declared):
         # Absorbance has no unit, so a units row may give "-" or "a.u." for it.
         return [d for d in declared if not re.fullmatch(r"\W*(-|1|a\.?u)\W*", fold(d.words))]
-    if any(d.meaning != "ratio" for d in declared):
+    if any(d.meaning in ("fraction", "percent") for d in declared):
         return declared
     noted = scale_in_notes(notes, table.sheet)
-    return declared + [d for d in noted if not declared or d.meaning in ("percent", "fraction")]
+    if any(d.meaning == "ratio" for d in declared):
+        noted = [d for d in noted if d.meaning in ("fraction", "percent")]
+    return declared + noted

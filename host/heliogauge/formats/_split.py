@@ -20,6 +20,7 @@ _WORD = re.compile(r'"([^"]*)"(?!\S)|([^ \t]+)')
 _FRAGMENT = re.compile(r"(?=.*[\s;|,])[-+0-9.,;|\seE%]+")
 _QUOTED_LINES = 20
 _SAMPLE_LINES = 300
+_SAMPLE_CHARACTERS = 1000
 
 
 @dataclass(frozen=True)
@@ -60,10 +61,13 @@ class Text:
         if self.declared_separator:
             return self.split(self.declared_separator)
         filled = [line for line in self.lines if line.strip()]
-        sample = filled[:: len(filled) // _SAMPLE_LINES + 1]
+        sample = [line[:_SAMPLE_CHARACTERS] for line in filled[:: len(filled) // _SAMPLE_LINES + 1]]
+        separators = [*SEPARATORS, WHITESPACE]
+        if 2 * sum(bool(re.search(r"\d,\d", line)) for line in sample) > len(sample):
+            separators.insert(separators.index(","), ", ")  # as in "300,5, 0,93"
         scores = {
             separator: sum(_is_clean(split_line(line, separator)) for line in sample)
-            for separator in (*SEPARATORS, ", ", WHITESPACE)
+            for separator in separators
         }
         # Spaces also split tab-separated lines and some titles, so a narrow lead does not count.
         best = max(scores.values())
@@ -78,7 +82,7 @@ def split_line(line: str, separator: str) -> list[str]:
 
 
 def _is_clean(cells: list[str]) -> bool:
-    others = [cell for cell in cells[: _limits.COLUMNS] if not is_number(cell)]
+    others = [cell for cell in cells if not is_number(cell)]
     return len(cells) - len(others) >= 2 and not any(_FRAGMENT.fullmatch(cell) for cell in others)
 
 
@@ -120,7 +124,7 @@ def _split_quoted(lines: list[str], index: int, separator: str) -> tuple[list[st
     while position <= len(text):
         match = closed.match(text, position)
         opened = None if match else still_open.match(text, position)
-        if opened and opened[1].strip() and separator != WHOLE_LINE:
+        if opened and opened[1].strip():
             longer = text
             for count, line in enumerate(lines[index + used : index + _QUOTED_LINES], 1):
                 if separator in line.partition('"')[0] and is_number(line.partition(separator)[0].strip()):

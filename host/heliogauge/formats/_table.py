@@ -16,6 +16,8 @@ from heliogauge.formats._numbers import DecimalMark, Number, is_number, parse_nu
 from heliogauge.formats._rows import Row, Sheet, UncalculatedFormula, column_number, quoted
 from heliogauge.formats._split import Text
 
+# Only this much of a name or title is interpreted, which bounds the time that matching takes.
+_LONGEST_NAME = 1000
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -143,7 +145,7 @@ class Table:
 
 def fold(name: str) -> str:
     """A name without the differences of case, width and spacing that people do not mean."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name[:_LONGEST_NAME]).casefold().split())
 
 
 def read_table(
