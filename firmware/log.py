@@ -74,12 +74,13 @@ class Log:
 
     def segments(self) -> list[tuple[int, int]]:
         """First sequence number and size of each segment, oldest first."""
-        return sorted([(int(entry[0][:8], 16), entry[3]) for entry in self._entries()])
+        return sorted([(int(name[:8], 16), size) for name, size in self._files()])
 
     def read(self, first: int, offset: int, count: int) -> bytes:
         with open(self._path(first), "rb") as file:
             file.seek(offset)
-            return file.read(count)
+            data: bytes = file.read(count)
+        return data
 
     def acknowledge(self, through: int) -> None:
         """A host has committed every record up to this one."""
@@ -116,8 +117,8 @@ class Log:
     def _path(self, first: int) -> str:
         return "%s/%08x-%s" % (_FOLDER, first, self.identity)
 
-    def _entries(self) -> list[tuple[str, int, int, int]]:
-        return [entry for entry in os.ilistdir(_FOLDER) if len(entry[0]) == 17 and entry[0][8] == "-"]
+    def _files(self) -> list[tuple[str, int]]:
+        return [(entry[0], entry[-1]) for entry in os.ilistdir(_FOLDER) if len(entry[0]) == 17 and entry[0][8] == "-"]
 
     def _removable(self) -> int:
         limit = self.acknowledged + 1
@@ -139,11 +140,11 @@ class Log:
     def _recover(self) -> None:
         if _FOLDER[1:] not in os.listdir("/"):
             os.mkdir(_FOLDER)
-        entries = self._entries()
-        if not entries:
+        files = self._files()
+        if not files:
             self._create()
             return
-        self.identity = entries[0][0][9:]
+        self.identity = files[0][0][9:]
         segments = self.segments()
         self._firsts = [first for first, _ in segments]
         self.next_sequence, self._size = segments[-1]

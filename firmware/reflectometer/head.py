@@ -17,9 +17,7 @@ if TYPE_CHECKING:
 
 
 class Head:
-    def __init__(
-        self, converter: ADS131M02, leds: list[Pin], mux: list[Pin], power: Pin, thermometer: TMP102
-    ) -> None:
+    def __init__(self, converter: ADS131M02, leds: list[Pin], mux: list[Pin], power: Pin, thermometer: TMP102) -> None:
         self._converter = converter
         self._lockin = LockIn(converter)
         self._leds = leds

@@ -77,7 +77,14 @@ class Instrument:
         found = (found or judged) | self.conditions(utc, sweep.head_centi_c, battery_mv)
         back = self.log.next_sequence - visit if visit else 0
         reading = Reading(
-            found, scale.calibration_sequence, scale.mirror_type_sequence, battery_mv, spot, back, sweep, label
+            found,
+            scale.calibration_sequence,
+            scale.mirror_type_sequence,
+            battery_mv,
+            spot,
+            back,
+            sweep,
+            label,
         )
         return Result(self.log.append(records.READING, utc, reading.pack()), solar, cleanliness, found)
 

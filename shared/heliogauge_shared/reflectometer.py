@@ -127,9 +127,7 @@ class MirrorType:
         clean, uncertainty, has_spectrum = cursor.unpack("<iiB")
         collector = cursor.text()
         scattering = cursor.text()
-        return MirrorType(
-            name, bands, weights, shape, clean, uncertainty, bool(has_spectrum), collector, scattering
-        )
+        return MirrorType(name, bands, weights, shape, clean, uncertainty, bool(has_spectrum), collector, scattering)
 
 
 class Calibration:
@@ -197,7 +195,13 @@ class Reading:
 
     def pack(self) -> bytes:
         head = struct.pack(
-            "<HIIHBH", self.flags, self.calibration, self.mirror_type, self.battery_mv, self.spot, self.visit_back
+            "<HIIHBH",
+            self.flags,
+            self.calibration,
+            self.mirror_type,
+            self.battery_mv,
+            self.spot,
+            self.visit_back,
         )
         return head + self.sweep.pack() + self.label.encode()
 

@@ -23,7 +23,14 @@ _TIMEOUT_S = 15.0
 _REPL_PROMPT = b">>> "
 _CTRL_D = b"\x04"
 # Done twice, these change nothing more than done once.
-_REPEATABLE = (commands.INFO, commands.SEGMENTS, commands.READ, commands.ACKNOWLEDGE, commands.LOAD, commands.SETTINGS)
+_REPEATABLE = (
+    commands.INFO,
+    commands.SEGMENTS,
+    commands.READ,
+    commands.ACKNOWLEDGE,
+    commands.LOAD,
+    commands.SETTINGS,
+)
 
 
 class Link:

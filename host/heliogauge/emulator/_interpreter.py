@@ -10,6 +10,7 @@ import select
 import socket
 import struct
 import subprocess
+import sys
 import tempfile
 import threading
 import time
@@ -272,7 +273,8 @@ def _keep_to_one_processor() -> None:
 
     The two take turns thousands of times a reading, and waking another processor makes each turn ten times slower.
     """
-    if hasattr(os, "sched_setaffinity"):
-        processors = sorted(os.sched_getaffinity(0))
+    if sys.platform == "linux":
         with contextlib.suppress(OSError):
-            os.sched_setaffinity(0, {processors[os.getpid() % len(processors)]})
+            # The one that the scheduler has just chosen for this new thread is likely to be idle.
+            current = int(Path("/proc/thread-self/stat").read_bytes().rpartition(b")")[2].split()[36])
+            os.sched_setaffinity(0, {current})

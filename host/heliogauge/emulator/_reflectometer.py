@@ -1,7 +1,6 @@
 """An emulated reflectometer: the real firmware, on modelled parts wired as the board file says."""
 
 import random
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from types import TracebackType
@@ -18,6 +17,7 @@ from heliogauge.emulator._parts.flash import Flash
 from heliogauge.emulator._parts.lcd import Lcd
 from heliogauge.emulator._parts.tmp102 import TMP102
 from heliogauge.optics import Spectrum
+from heliogauge_shared import EMULATED_SERIAL
 
 _INSTRUMENT = "reflectometer"
 _CLOCK_ADDRESS = 0x68
@@ -65,7 +65,7 @@ class Rig:
         circuit.i2c[board.THERMOMETER_ADDRESS] = TMP102(lambda: conditions.head_c)
         circuit.i2c[_CLOCK_ADDRESS] = self.clock
 
-        serial = "e0" + random.Random(seed).randbytes(7).hex()
+        serial = (EMULATED_SERIAL + random.Random(seed).randbytes(4)).hex()
         self.pico: Interpreter = Interpreter(circuit, Flash(image), serial, real_time)
         if image is None:
             try:
@@ -96,6 +96,7 @@ class EmulatedReflectometer:
 
     def _switch_on(self, rig: Rig) -> None:
         self._rig = rig
+        self._surface: Spectrum | None = None
         try:
             rig.pico.power_on()
         except BaseException:
@@ -115,6 +116,7 @@ class EmulatedReflectometer:
     def place_on(self, surface: Spectrum | None) -> None:
         """Put the head on a surface with this reflectance into the lens. None is a light trap, or thin air."""
         with self._rig.pico.paused():
+            self._surface = surface
             self._rig.head.place_on(surface)
 
     def press(self, button: str, hold_s: float = 0.1) -> list[str]:
@@ -169,6 +171,7 @@ class EmulatedReflectometer:
         with self._rig.pico.paused() as now_us:
             self._rig.clock.set(now_us, utc)
 
-    def _follow_screen(self, choose: Callable[[list[str]], Spectrum | None]) -> None:
-        """At each change of the screen, move the head to the surface that `choose` gives for it."""
-        self._rig.lcd.on_change = lambda now_us, rows: self._rig.head.place_on(choose(rows))
+    def _attend(self, standard: Spectrum) -> None:
+        """From now on, move the head to the trap or the standard while the LCD's title asks for it."""
+        asked = {"Calibrate 1/2": None, "Calibrate 2/2": standard, "Check": standard}
+        self._rig.lcd.on_change = lambda now_us, rows: self._rig.head.place_on(asked.get(rows[0], self._surface))

@@ -9,7 +9,8 @@ _WAVELENGTH_NM = np.arange(300.0, 2505.0, 5.0)
 
 
 def _dip(centre_nm: float, width_nm: float) -> Floats:
-    return np.exp(-0.5 * ((_WAVELENGTH_NM - centre_nm) / width_nm) ** 2)
+    dip: Floats = np.exp(-0.5 * ((_WAVELENGTH_NM - centre_nm) / width_nm) ** 2)
+    return dip
 
 
 def _edge(centre_nm: float, width_nm: float) -> Floats:

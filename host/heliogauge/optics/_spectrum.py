@@ -29,9 +29,7 @@ class Spectrum:
     source: str
     read_as: str
 
-    def __init__(
-        self, wavelength_nm: ArrayLike, value: ArrayLike, source: str = "spectrum", read_as: str = ""
-    ) -> None:
+    def __init__(self, wavelength_nm: ArrayLike, value: ArrayLike, source: str = "spectrum", read_as: str = "") -> None:
         x = np.asarray(wavelength_nm, dtype=float)
         y = np.asarray(value, dtype=float)
         if x.ndim != 1 or x.shape != y.shape or x.size < 2:
@@ -49,7 +47,7 @@ class Spectrum:
 
     def at(self, wavelength_nm: ArrayLike) -> Floats:
         """Values by linear interpolation. Beyond the ends, the end values are held."""
-        return np.interp(np.asarray(wavelength_nm, dtype=float), self.wavelength_nm, self.value)
+        return np.asarray(np.interp(np.asarray(wavelength_nm, dtype=float), self.wavelength_nm, self.value))
 
 
 def require_coverage(spectrum: Spectrum, low_nm: float, high_nm: float, purpose: str) -> None:

@@ -9,7 +9,15 @@ from heliogauge.emulator._circuit import NEVER, Forecast
 FULL_SCALE_V = 1.2
 
 _STATUS, _MODE, _CLOCK, _GAIN = 1, 2, 3, 4
-_RESET_VALUES = {0x00: 0x2204, _MODE: 0x0510, _CLOCK: 0x030E, _GAIN: 0x0000, 0x06: 0x0600, 0x0C: 0x8000, 0x11: 0x8000}
+_RESET_VALUES = {
+    0x00: 0x2204,
+    _MODE: 0x0510,
+    _CLOCK: 0x030E,
+    _GAIN: 0x0000,
+    0x06: 0x0600,
+    0x0C: 0x8000,
+    0x11: 0x8000,
+}
 _OVERSAMPLING = (128, 256, 512, 1024, 2048, 4096, 8192, 16256)
 _RESET_CLOCKS = 2048
 _SPI_MODE = 1
@@ -26,6 +34,8 @@ class ADS131M02:
         self._selected = False
         self._clocked = False
         self._reset_low_us: int | None = None
+        # What the next frame begins with; None stands for STATUS.
+        self._response: int | None = None
         self.present = True
         self.frames = 0
         # Numbers of frames, counted by `frames`, in which one bit is flipped on the wire.
@@ -103,7 +113,7 @@ class ADS131M02:
         self._registers = dict(_RESET_VALUES)
         self._standby = False
         self._samples = bytes(6)
-        self._response: int | None = _RESET_DONE
+        self._response = _RESET_DONE
         self._restart(now_us)
 
     def _restart(self, now_us: int) -> None:

@@ -23,7 +23,12 @@ class _Bridge:
         self._forecast_until = 0
 
     def ask(
-        self, operation: int, a: int = 0, b: int = 0, data: bytes | bytearray = b"", into: bytearray | None = None
+        self,
+        operation: int,
+        a: int = 0,
+        b: int = 0,
+        data: bytes | bytearray = b"",
+        into: bytearray | None = None,
     ) -> int:
         self._queue(operation, a, b, len(data))
         self._flush()

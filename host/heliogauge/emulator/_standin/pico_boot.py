@@ -11,6 +11,10 @@ import vfs
 import wire
 from bridge import bridge
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 _BLOCK_COUNT = 4
 _BLOCK_SIZE = 5
 _BLOCK_ERASE = 6
@@ -32,7 +36,7 @@ class _Flash:
 
 def _filesystem() -> vfs.VfsLfs2:
     # As the Pico's own _boot.py does it.
-    flash = _Flash()
+    flash: Any = _Flash()
     try:
         return vfs.VfsLfs2(flash, progsize=256)
     except OSError:

@@ -1,0 +1,5 @@
+"""`python -m heliogauge`."""
+
+from heliogauge.cli import main
+
+main()

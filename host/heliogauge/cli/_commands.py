@@ -1,0 +1,76 @@
+"""The tree of commands."""
+
+from typing import Annotated
+
+import typer
+
+from heliogauge.cli import _catalogue, _emulated, _instrument, _results
+from heliogauge_shared import VERSION
+
+
+def _group(purpose: str, *, needs_command: bool = True) -> typer.Typer:
+    # Plain help, since importing rich alone would take most of the time that `--help` may.
+    return typer.Typer(
+        help=purpose,
+        no_args_is_help=needs_command,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        add_completion=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(VERSION)
+        raise typer.Exit
+
+
+app = _group("Find where a concentrating solar plant loses light and heat. Try `heliogauge demo` first.")
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+app.command()(_instrument.ports)
+app.command()(_instrument.info)
+app.command()(_instrument.configure)
+app.command()(_instrument.calibrate)
+app.command()(_instrument.check)
+app.command()(_instrument.measure)
+app.command()(_instrument.sync)
+app.command("list")(_results.list_readings)
+app.command()(_results.export)
+app.command()(_results.report)
+app.command()(_results.rederive)
+
+_standard = _group("Reference mirrors and their certificates.")
+_standard.command("add")(_catalogue.add_standard)
+_standard.command("correct")(_catalogue.correct_standard)
+_standard.command("list")(_catalogue.list_standards)
+app.add_typer(_standard, name="standard")
+
+_mirror_type = _group("Mirror types and their clean spectra.")
+_mirror_type.command("add")(_catalogue.add_mirror_type)
+_mirror_type.command("assign")(_catalogue.assign_mirror_type)
+_mirror_type.command("list")(_catalogue.list_mirror_types)
+app.add_typer(_mirror_type, name="mirror-type")
+
+_spectrum = _group("Spectra from spectrophotometers.")
+_spectrum.command("weight")(_catalogue.weight_spectrum)
+app.add_typer(_spectrum, name="spectrum")
+
+_emulate = _group("Run an instrument's firmware on an emulated board.")
+_emulate.command("reflectometer")(_emulated.emulate_reflectometer)
+app.add_typer(_emulate, name="emulate")
+
+_demo = _group("Show every method on emulated instruments.", needs_command=False)
+_demo.callback(invoke_without_command=True)(_emulated.demo)
+_demo.command("reflectometer")(_emulated.demo_reflectometer)
+app.add_typer(_demo, name="demo")

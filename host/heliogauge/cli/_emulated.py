@@ -1,0 +1,129 @@
+"""Commands that run emulated instruments."""
+
+import contextlib
+import signal
+import statistics
+import sys
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Option
+
+import heliogauge
+from heliogauge.cli._options import Json
+from heliogauge.cli._output import VALUE_TITLES, fraction, note, print_json, print_screen, print_table, values
+
+if TYPE_CHECKING:
+    from heliogauge.emulator import EmulatedReflectometer
+
+_Mirror = Annotated[Path | None, Option(help="The spectrum that the instrument's optics collect.")]
+_Clean = Annotated[Path | None, Option(help="The clean spectrum of that mirror type.")]
+_Store = Annotated[Path | None, Option(help="Keep the readings in this store. Default: a temporary one.")]
+_Report = Annotated[Path | None, Option(help="Write the report here. Default: a temporary folder.")]
+
+
+def emulate_reflectometer(
+    mirror: _Mirror = None,
+    clean: _Clean = None,
+    console: Annotated[bool, Option("--console", help="Show the LCD, and take button names as input.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Print a port that the other commands take, and run until stopped."""
+    if console and as_json:
+        raise typer.BadParameter("give --console or --json, not both")
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
+    with (
+        contextlib.suppress(KeyboardInterrupt),
+        heliogauge.emulate_reflectometer(mirror=mirror, clean=clean) as board,
+    ):
+        if as_json:
+            print_json({"port": board.port})
+        else:
+            print(board.port, flush=True)
+            note("An emulated reflectometer is on this port, calibrated and on a mirror. Ctrl-C stops it.")
+        if console:
+            _console(board)
+        while not console:
+            time.sleep(0.5)
+            board.screen()  # raises if the board has stopped
+
+
+def _console(board: "EmulatedReflectometer") -> None:
+    note("Type measure, up, down, menu or back, then Enter. An empty line shows the LCD again.")
+    print_screen(board.screen())
+    for line in sys.stdin:
+        try:
+            for button in line.lower().split():
+                board.press(button)
+        except heliogauge.InputError as error:
+            note(str(error))
+        print_screen(board.screen())
+
+
+def demo(context: typer.Context, store: _Store = None, report: _Report = None, as_json: Json = False) -> None:
+    if context.invoked_subcommand:
+        return
+    result = heliogauge.demo(store=store, report=report, watch=None if as_json else _watch)
+    if as_json:
+        print_json({**vars(result), "reflectometer": _document(result.reflectometer)})
+    else:
+        _print_round(result.reflectometer)
+
+
+def demo_reflectometer(
+    context: typer.Context,
+    mirror: _Mirror = None,
+    clean: _Clean = None,
+    readings: Annotated[int | None, Option(help="How many readings to take.")] = None,
+    store: _Store = None,
+    report: _Report = None,
+    as_json: Json = False,
+) -> None:
+    """Calibrate, take a field round by button presses, sync and report."""
+    outer = context.parent.params if context.parent else {}
+    as_json = as_json or outer["as_json"]
+    result = heliogauge.demo_reflectometer(
+        mirror=mirror,
+        clean=clean,
+        readings=readings,
+        store=store or outer["store"],
+        report=report or outer["report"],
+        watch=None if as_json else _watch,
+    )
+    if as_json:
+        print_json(_document(result))
+    else:
+        _print_round(result)
+
+
+def _watch(stage: str, rows: list[str]) -> None:
+    print(f"{stage}:")
+    print_screen(rows)
+
+
+def _document(result: "heliogauge.ReflectometerDemo") -> dict[str, object]:
+    pairs = zip(result.readings, result.true_solar_weighted, strict=True)
+    readings = [{**vars(reading), "true_solar_weighted": truth} for reading, truth in pairs]
+    return {
+        "emulated": True,
+        "readings": readings,
+        "mirrors": result.mirrors,
+        "store": result.store,
+        "report": result.report,
+    }
+
+
+def _print_round(result: "heliogauge.ReflectometerDemo") -> None:
+    pairs = list(zip(result.readings, result.true_solar_weighted, strict=True))
+    rows = []
+    for mirror in result.mirrors:
+        truth = statistics.fmean(truth for reading, truth in pairs if reading.label == mirror.label)
+        rows.append([mirror.label, str(mirror.spots), fraction(truth), *values(mirror)])
+    print("\nSynced. These figures are from an emulated board; uncertainties are k=2.\n")
+    print_table([["Mirror", "Spots", "Truth", *VALUE_TITLES], *rows])
+    if flags := sorted({flag for reading in result.readings for flag in reading.flags}):
+        print(f"\nFlagged readings are left out of the means: {', '.join(flags)}.")
+    print(f"\nStore:  {result.store}\nReport: {result.report}")

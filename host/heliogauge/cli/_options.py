@@ -1,0 +1,21 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Option
+
+Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else on standard output.")]
+Port = Annotated[str | None, Option(help="Serial port or socket:// address. Default: the only Pico plugged in.")]
+Store = Annotated[Path | None, Option(help="The store. Default: HELIOGAUGE_STORE, else your data folder.")]
+Plant = Annotated[str | None, Option(help="The plant's name, if the store has several.")]
+
+WavelengthUnit = Annotated[Literal["nm", "um"] | None, Option(help="Unit of the wavelengths, if the file is unclear.")]
+Scale = Annotated[
+    Literal["fraction", "percent", "absorbance"] | None,
+    Option(help="What the values are, if the file is unclear."),
+]
+Column = Annotated[str | None, Option(help="The column to read, by name or counted from 1.")]
+Sheet = Annotated[str | None, Option(help="The sheet of a workbook to read.")]
+Encoding = Annotated[str | None, Option(help="The text encoding, such as cp1252.")]
+Decimal = Annotated[Literal[".", ","] | None, Option(help="The decimal mark.")]

@@ -1,0 +1,59 @@
+"""Downloading any instrument's log, and setting its clock."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from heliogauge._errors import DeviceError
+from heliogauge.device._link import Link
+from heliogauge_shared import commands, frames, records
+
+# A computer that believes it is earlier than this has lost its own clock.
+_EARLIEST_UTC = 1_767_225_600  # 2026-01-01
+_LATEST_UTC = 4_102_444_800  # 2100-01-01
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The log at one moment. `segments` has each one's size by its first sequence number."""
+
+    identity: str
+    segments: dict[int, int]
+    last_sequence: int
+
+
+def listing(link: Link) -> Listing:
+    reply = link.request(commands.SEGMENTS)
+    return Listing(reply["log"], dict(reply["segments"]), reply["last"])
+
+
+def download(link: Link, segment: int, start: int, end: int) -> Iterator[bytes]:
+    while start < end:
+        count = min(commands.READ_BYTES, end - start)
+        data = frames.from_base64(link.request(commands.READ, segment=segment, offset=start, count=count)["data"])
+        if len(data) != count:
+            raise DeviceError(f"{link.port}: the log changed during the download. Sync again.")
+        yield data
+        start += count
+
+
+def acknowledge(link: Link, log: Listing) -> None:
+    """Tell the instrument that all of the listing is safe, so that it may use the room again."""
+    link.request(commands.ACKNOWLEDGE, log=log.identity, through=log.last_sequence)
+
+
+def clock_error_s(instrument_utc: int, now: float) -> int | None:
+    """How far ahead the instrument is, to the second; None if its clock is unset."""
+    # The instrument cuts off the fraction of its second, which is a half on average.
+    return None if instrument_utc == records.NO_TIME else round(instrument_utc + 0.5 - now)
+
+
+def set_clock(link: Link) -> tuple[int, int | None]:
+    """Set the instrument's clock to the computer's. Gives that time, and the error that was found."""
+    now = time.time()
+    if not _EARLIEST_UTC <= now < _LATEST_UTC:
+        raise DeviceError(
+            f"This computer's date, {time.strftime('%Y-%m-%d', time.gmtime(now))}, cannot be right, "
+            "so the instrument's clock was left alone. Correct the date and try again."
+        )
+    return round(now), clock_error_s(link.request(commands.SET_CLOCK, utc=round(now))["before"], now)

@@ -1,0 +1,33 @@
+"""One look for every plot, without touching matplotlib's global state."""
+
+import io
+import warnings
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# From Okabe and Ito's set, which colour-blind readers can tell apart.
+BLUE, GREEN, ORANGE = "#0072b2", "#009e73", "#d55e00"
+
+_WIDTH_IN = 8.5
+
+
+def new_axes(height_in: float) -> Axes:
+    axes = Figure(figsize=(_WIDTH_IN, height_in), layout="constrained").add_subplot()
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="#e4e8ec")
+    axes.set_axisbelow(True)
+    axes.ticklabel_format(useOffset=False)
+    return axes
+
+
+def svg(axes: Axes) -> bytes:
+    figure = axes.get_figure(root=True)
+    buffer = io.BytesIO()
+    # Text stays text, so the browser's fonts draw the letters that matplotlib's lack.
+    with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        if figure:
+            figure.savefig(buffer, format="svg", metadata={"Date": None})
+    return buffer.getvalue()

@@ -1,0 +1,74 @@
+"""The HTML report."""
+
+import base64
+import statistics
+from collections import Counter
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+
+from heliogauge.formats._export import replacing
+from heliogauge.reflectometer._reading import MirrorMean, Reading
+from heliogauge_shared import EMULATED_SERIAL, VERSION
+
+_MAX_ROWS = 2000
+_CLOCK_ROWS = 10
+
+
+def _percent(value: float | None, uncertainty: float | None = None) -> str:
+    if value is None:
+        return "–"
+    return f"{100 * value:.2f}" + ("" if uncertainty is None else f" ± {100 * uncertainty:.2f}")
+
+
+def _time(moment: datetime | None) -> str:
+    return f"{moment:%Y-%m-%d %H:%M}" if moment else "unknown"
+
+
+def _mean(values: Sequence[float | None]) -> float | None:
+    """None unless all have a value: a mean over some of the mirrors would pass for that of all."""
+    known = [value for value in values if value is not None]
+    return statistics.fmean(known) if known and len(known) == len(values) else None
+
+
+def write_report(
+    path: Path,
+    readings: list[Reading],
+    mirrors: list[MirrorMean],
+    figures: dict[str, bytes],
+    clock_checks: list[tuple[str, datetime, int | None]],
+) -> None:
+    """`mirrors` has one entry a mirror, worst first. `figures` are SVG."""
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    environment = Environment(
+        loader=PackageLoader("heliogauge.formats"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+    )
+    environment.filters.update(percent=_percent, time=_time)
+    times = [reading.time for reading in readings if reading.time]
+    measured = [mirror for mirror in mirrors if mirror.spots]
+    page = environment.get_template("report.html").render(
+        version=VERSION,
+        written=datetime.now(UTC),
+        plants=sorted({reading.plant for reading in readings}),
+        first=min(times, default=None),
+        last=max(times, default=None),
+        good=sum(reading.good for reading in readings),
+        flagged=[reading for reading in readings if not reading.good],
+        mirrors=mirrors,
+        measured=len(measured),
+        solar_weighted=_mean([mirror.solar_weighted for mirror in measured]),
+        cleanliness=_mean([mirror.cleanliness for mirror in measured]),
+        receiver=_mean([mirror.receiver_reflectance for mirror in measured]),
+        sources=list(Counter((r.instrument, r.derived_from) for r in readings if r.derived_from).items()),
+        fallback=any(r.good and r.derived_from and r.derived_from.weighting == "fallback" for r in readings),
+        emulated=any(reading.instrument.startswith(EMULATED_SERIAL.hex()) for reading in readings),
+        clock_checks=clock_checks[-_CLOCK_ROWS:],
+        figures={name: base64.b64encode(svg).decode() for name, svg in figures.items()},
+        max_rows=_MAX_ROWS,
+    )
+    with replacing(path) as file:
+        file.write(page)

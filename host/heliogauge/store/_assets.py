@@ -1,0 +1,56 @@
+"""The tree of assets: plant, loop, collector, module, then mirror. A label is a path in it."""
+
+import sqlite3
+
+_BRANCHES = ("loop", "collector", "module")
+SEPARATOR = "/"
+# True for the asset with the label `:label`, and for all below it.
+UNDER_LABEL = "(label = :label OR substr(label, 1, length(:label) + 1) = :label || '/')"
+
+
+def _asset(db: sqlite3.Connection, plant: str, label: str, kind: str, parent: int | None) -> int:
+    key = (plant, label, kind)
+    if row := db.execute("SELECT id FROM assets WHERE plant = ? AND label = ? AND kind = ?", key).fetchone():
+        return int(row[0])
+    query = "INSERT INTO assets (plant, label, kind, parent_id) VALUES (?, ?, ?, ?)"
+    return db.execute(query, (*key, parent)).lastrowid or 0
+
+
+def mirror_asset(db: sqlite3.Connection, plant: str, label: str) -> int:
+    """The mirror with this label, made with its ancestors if need be. No label gives the plant itself.
+
+    "L1/C2/M3/07" is mirror 07 of module M3 of collector C2 of loop L1; a shorter path skips the lower branches.
+    """
+    parent = _asset(db, plant, "", "plant", None)
+    if not label:
+        return parent
+    parts = label.split(SEPARATOR)
+    for depth, kind in enumerate(_BRANCHES[: len(parts) - 1], start=1):
+        parent = _asset(db, plant, SEPARATOR.join(parts[:depth]), kind, parent)
+    return _asset(db, plant, label, "mirror", parent)
+
+
+def plants(db: sqlite3.Connection) -> list[str]:
+    return [name for (name,) in db.execute("SELECT plant FROM assets WHERE kind = 'plant' ORDER BY id")]
+
+
+def assign_mirror_type(db: sqlite3.Connection, plant: str, label: str, name: str | None) -> bool:
+    """Give an asset and all below it this mirror type. False if there is no such asset."""
+    values = {"plant": plant, "label": label, "name": name}
+    db.execute(
+        f"UPDATE assets SET mirror_type = NULL WHERE plant = :plant AND (:label = '' OR {UNDER_LABEL})",
+        values,
+    )
+    return bool(
+        db.execute("UPDATE assets SET mirror_type = :name WHERE plant = :plant AND label = :label", values).rowcount
+    )
+
+
+def assigned_mirror_types(db: sqlite3.Connection) -> dict[int, str]:
+    """The mirror type of each asset that has one, its own or an ancestor's."""
+    assigned: dict[int, str] = {}
+    # A parent is always made before its children.
+    for asset, parent, name in db.execute("SELECT id, parent_id, mirror_type FROM assets ORDER BY id"):
+        if name := name or assigned.get(parent):
+            assigned[asset] = name
+    return assigned

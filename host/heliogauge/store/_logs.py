@@ -1,0 +1,92 @@
+"""Instruments, their raw records, and their clocks. Nothing here is ever changed or removed."""
+
+import sqlite3
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from heliogauge._errors import StoreError
+from heliogauge_shared import records
+from heliogauge_shared.records import Record
+
+
+@dataclass(frozen=True)
+class ClockCheck:
+    """How far ahead of the computer an instrument's clock was when it was set; None if it was unset."""
+
+    instrument: str
+    time: datetime
+    error_s: int | None
+
+
+def moment(utc: int | None) -> datetime | None:
+    return datetime.fromtimestamp(utc, UTC) if utc else None
+
+
+def instrument_id(db: sqlite3.Connection, serial: str, kind: str) -> int:
+    db.execute("INSERT OR IGNORE INTO instruments (serial, kind) VALUES (?, ?)", (serial, kind))
+    return int(db.execute("SELECT id FROM instruments WHERE serial = ? AND kind = ?", (serial, kind)).fetchone()[0])
+
+
+def log_id(db: sqlite3.Connection, serial: str, kind: str, identity: str) -> int:
+    key = (instrument_id(db, serial, kind), identity)
+    db.execute("INSERT OR IGNORE INTO logs (instrument_id, identity) VALUES (?, ?)", key)
+    return int(db.execute("SELECT id FROM logs WHERE instrument_id = ? AND identity = ?", key).fetchone()[0])
+
+
+def downloaded_bytes(db: sqlite3.Connection, log: int) -> dict[int, int]:
+    """How much of each segment the store has, by the segment's first sequence number."""
+    return dict(db.execute("SELECT first, bytes FROM segments WHERE log_id = ?", (log,)))
+
+
+def note_download(db: sqlite3.Connection, log: int, segment: int, size: int) -> None:
+    db.execute("INSERT OR REPLACE INTO segments VALUES (?, ?, ?)", (log, segment, size))
+
+
+def last_sequence(db: sqlite3.Connection, log: int) -> int:
+    return int(db.execute("SELECT max(sequence) FROM records WHERE log_id = ?", (log,)).fetchone()[0] or 0)
+
+
+def add_records(db: sqlite3.Connection, log: int, found: list[Record]) -> list[Record]:
+    """Keep the records that are new, and give those."""
+    new = []
+    for record in found:
+        key = (log, record.sequence)
+        row = (*key, record.kind, record.utc or None, record.raw)
+        if db.execute("INSERT OR IGNORE INTO records VALUES (?, ?, ?, ?, ?)", row).rowcount:
+            new.append(record)
+        elif db.execute("SELECT raw FROM records WHERE log_id = ? AND sequence = ?", key).fetchone()[0] != record.raw:
+            raise StoreError(
+                f"The instrument's record {record.sequence} differs from the one in the store. Was an old copy of "
+                "its memory put back? Nothing was changed on the instrument: sync it into a new store."
+            )
+    if new:
+        first = min(record.sequence for record in new)
+        db.execute("UPDATE logs SET derive_from = min(ifnull(derive_from, ?1), ?1) WHERE id = ?2", (first, log))
+    return new
+
+
+def add_damage(db: sqlite3.Connection, log: int, segment: int, start: int, raw: bytes) -> None:
+    db.execute("INSERT OR IGNORE INTO damage VALUES (?, ?, ?, ?)", (log, segment, start, raw))
+
+
+def records_of_kind(db: sqlite3.Connection, log: int, kind: int) -> list[Record]:
+    """Every record of a kind other than a reading, in order."""
+    query = (
+        "SELECT raw FROM records INDEXED BY records_by_kind "
+        f"WHERE log_id = ? AND kind = ? AND kind != {records.READING} ORDER BY sequence"
+    )
+    return [Record(raw) for (raw,) in db.execute(query, (log, kind))]
+
+
+def log_ids(db: sqlite3.Connection) -> list[int]:
+    return [log for (log,) in db.execute("SELECT id FROM logs")]
+
+
+def add_clock_check(db: sqlite3.Connection, serial: str, kind: str, utc: int, error_s: int | None) -> None:
+    row = (instrument_id(db, serial, kind), utc, error_s)
+    db.execute("INSERT INTO clock_checks (instrument_id, utc, error_s) VALUES (?, ?, ?)", row)
+
+
+def clock_checks(db: sqlite3.Connection) -> list[ClockCheck]:
+    query = "SELECT serial, utc, error_s FROM clock_checks c JOIN instruments i ON i.id = instrument_id ORDER BY c.id"
+    return [ClockCheck(serial, datetime.fromtimestamp(utc, UTC), error) for serial, utc, error in db.execute(query)]

@@ -1,0 +1,121 @@
+"""Reading results out of the store."""
+
+import sqlite3
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from heliogauge.reflectometer._reading import Budget, Provenance, Reading
+from heliogauge.store._assets import UNDER_LABEL
+from heliogauge.store._logs import moment
+from heliogauge.store._results import CHANNEL_TYPE, VALUE_COLUMNS
+from heliogauge_shared import flags, reflectometer
+from heliogauge_shared.fields import Cursor
+from heliogauge_shared.records import Record
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which readings. `until_utc` is excluded. A reading without a time is in no period."""
+
+    plant: str | None = None
+    label: str | None = None
+    instrument: str | None = None
+    since_utc: float | None = None
+    until_utc: float | None = None
+    with_replaced: bool = False
+    log: str | None = None
+    sequence: int | None = None
+
+
+_CONDITIONS = {
+    "plant": "plant = :plant",
+    "label": UNDER_LABEL,
+    "instrument": "serial = :instrument",
+    "since_utc": "utc >= :since_utc",
+    "until_utc": "utc < :until_utc",
+    "log": "identity = :log",
+    "sequence": "sequence = :sequence",
+}
+
+
+def _from_where(selection: Selection) -> str:
+    conditions = [text for name, text in _CONDITIONS.items() if getattr(selection, name) is not None]
+    return (
+        "FROM readings JOIN records USING (log_id, sequence) JOIN results USING (log_id, sequence) "
+        "JOIN assets ON assets.id = asset_id JOIN logs ON logs.id = log_id "
+        "JOIN instruments ON instruments.id = instrument_id "
+        f"WHERE {' AND '.join(['(:with_replaced OR NOT replaced)', *conditions])}"
+    )
+
+
+def count_readings(db: sqlite3.Connection, selection: Selection) -> int:
+    return int(db.execute(f"SELECT count(*) {_from_where(selection)}", asdict(selection)).fetchone()[0])
+
+
+def select_readings(db: sqlite3.Connection, selection: Selection, last: int | None = None) -> Iterator[Reading]:
+    """Oldest first; those without a time, whose age nobody knows, come at the end."""
+    provenances = _provenances(db)
+    columns = "serial, identity, plant, visit, replaced, raw, flags, derivation_id, channels, " + ", ".join(
+        VALUE_COLUMNS
+    )
+    order = ("ifnull(utc, 1 << 32)", "log_id", "sequence")
+    query = f"SELECT {columns} {_from_where(selection)} ORDER BY "
+    rows: Iterator[tuple[Any, ...]]
+    if last is None:
+        rows = db.execute(query + ", ".join(order), asdict(selection))
+    else:
+        query += ", ".join(f"{term} DESC" for term in order) + " LIMIT :last"
+        rows = reversed(db.execute(query, {**asdict(selection), "last": min(last, 1 << 62)}).fetchall())
+    for serial, identity, plant, visit, replaced, raw, found, derivation, channels, *values in rows:
+        record = Record(raw)
+        taken = reflectometer.Reading.unpack(Cursor(record.payload))
+        solar, uncertainty, cleanliness, cleanliness_uncertainty, receiver, receiver_uncertainty, *budget = values
+        provenance, wavelengths_nm = provenances.get(derivation, (None, []))
+        reflectances = np.frombuffer(channels, CHANNEL_TYPE).tolist() if solar is not None else []
+        head_centi_c = taken.sweep.head_centi_c
+        yield Reading(
+            instrument=serial,
+            log=identity,
+            sequence=record.sequence,
+            time=moment(record.utc),
+            plant=plant,
+            label=taken.label,
+            visit=visit,
+            spot=taken.spot or None,
+            good=not found,
+            flags=tuple(flags.names(found)) if found else (),
+            replaced=bool(replaced),
+            solar_weighted=solar,
+            uncertainty=uncertainty,
+            cleanliness=cleanliness,
+            cleanliness_uncertainty=cleanliness_uncertainty,
+            receiver_reflectance=receiver,
+            receiver_uncertainty=receiver_uncertainty,
+            budget=Budget(*budget) if solar is not None else None,
+            channels_nm={nm: round(value, 7) for nm, value in zip(wavelengths_nm, reflectances, strict=False)},
+            head_c=None if head_centi_c == reflectometer.NO_TEMPERATURE else head_centi_c / 100,
+            battery_v=taken.battery_mv / 1000,
+            derived_from=provenance,
+        )
+
+
+def wavelengths_nm(db: sqlite3.Connection) -> list[int]:
+    """Every LED's wavelength that has a result in the store."""
+    return sorted({int(nm) for (text,) in db.execute("SELECT wavelengths_nm FROM derivations") for nm in text.split()})
+
+
+def _provenances(db: sqlite3.Connection) -> dict[int, tuple[Provenance, list[int]]]:
+    query = (
+        "SELECT id, wavelengths_nm, calibration, calibrated_utc, has_clean_spectrum, standard, standard_version, "
+        "mirror_type, mirror_type_version, collector, scattering, method_version FROM derivations"
+    )
+    return {
+        key: (
+            Provenance(calibration, moment(utc), "clean_spectrum" if has_spectrum else "fallback", *rest),
+            [int(nm) for nm in wavelengths.split()],
+        )
+        for key, wavelengths, calibration, utc, has_spectrum, *rest in db.execute(query)
+    }

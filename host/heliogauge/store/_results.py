@@ -1,0 +1,110 @@
+"""Writing what is derived from reflectometer records. All of it can be thrown away and derived again."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator
+from dataclasses import astuple, dataclass
+
+from heliogauge.store._assets import mirror_asset
+from heliogauge_shared import records
+from heliogauge_shared.fields import Cursor
+from heliogauge_shared.records import Record
+from heliogauge_shared.reflectometer import Reading
+
+# The columns of `results` that hold a number for each reading, in order.
+VALUE_COLUMNS = (
+    "solar_weighted",
+    "uncertainty",
+    "cleanliness",
+    "cleanliness_uncertainty",
+    "receiver",
+    "receiver_uncertainty",
+    "u_noise",
+    "u_standard",
+    "u_drift",
+    "u_sampling",
+    "u_scattering",
+)
+CHANNEL_TYPE = "<f4"
+
+_BATCH = 20_000
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """What a result was derived from. A version of None means: the values that the instrument carried."""
+
+    calibration: int
+    calibrated_utc: int | None
+    standard: str
+    standard_version: int | None
+    mirror_type: str | None
+    mirror_type_version: int | None
+    has_clean_spectrum: bool
+    collector: str
+    scattering: str
+    method_version: int
+    wavelengths_nm: str
+
+
+def file_readings(db: sqlite3.Connection, log: int, plant: str, new: list[Record]) -> int:
+    """File the readings among new records against their mirrors, and count them."""
+    assets: dict[str, int] = {}
+    readings = [record for record in new if record.kind == records.READING]
+    for record in readings:
+        reading = Reading.unpack(Cursor(record.payload))
+        if reading.label not in assets:
+            assets[reading.label] = mirror_asset(db, plant, reading.label)
+        visit = record.sequence - reading.visit_back
+        if reading.visit_back:
+            db.execute(
+                "UPDATE readings SET replaced = 1 "
+                "WHERE log_id = ?1 AND sequence >= ?2 AND sequence < ?3 AND visit = ?2 AND spot = ?4",
+                (log, visit, record.sequence, reading.spot),
+            )
+        row = (log, record.sequence, assets[reading.label], visit, reading.spot)
+        db.execute("INSERT INTO readings (log_id, sequence, asset_id, visit, spot) VALUES (?, ?, ?, ?, ?)", row)
+    return len(readings)
+
+
+def outdate_all(db: sqlite3.Connection) -> None:
+    db.execute("UPDATE logs SET derive_from = 0")
+
+
+def outdated_logs(db: sqlite3.Connection, method_version: int) -> dict[int, int]:
+    """Logs whose results are not up to date, with the first record that has changed."""
+    query = (
+        "SELECT id, CASE WHEN method_version = ?1 THEN derive_from ELSE 0 END FROM logs "
+        "WHERE derive_from IS NOT NULL OR method_version != ?1"
+    )
+    return dict(db.execute(query, (method_version,)))
+
+
+def drop_results(db: sqlite3.Connection, log: int, first: int) -> None:
+    """Remove the results from a calibration on."""
+    db.execute("DELETE FROM results WHERE log_id = ? AND sequence >= ?", (log, first))
+    db.execute("DELETE FROM derivations WHERE log_id = ? AND calibration >= ?", (log, first))
+
+
+def raw_readings(db: sqlite3.Connection, log: int, first: int) -> Iterator[list[tuple[bytes, int]]]:
+    """Raw bytes and asset of the readings from a sequence number on, in batches."""
+    cursor = db.execute(
+        "SELECT raw, asset_id FROM readings CROSS JOIN records USING (log_id, sequence) "
+        "WHERE log_id = ? AND sequence >= ? ORDER BY sequence",
+        (log, first),
+    )
+    while batch := cursor.fetchmany(_BATCH):
+        yield batch
+
+
+def add_derivation(db: sqlite3.Connection, log: int, derivation: Derivation) -> int:
+    row = (log, *astuple(derivation))
+    return db.execute(f"INSERT INTO derivations VALUES (NULL{', ?' * len(row)})", row).lastrowid or 0
+
+
+def add_results(db: sqlite3.Connection, log: int, rows: Iterable[tuple[object, ...]]) -> None:
+    """Rows of sequence, derivation, flags, VALUE_COLUMNS and channels. SQLite keeps a NaN as NULL."""
+    db.executemany(f"INSERT INTO results VALUES ({log:d}, ?, nullif(?, 0), ?{', ?' * len(VALUE_COLUMNS)}, ?)", rows)
+
+
+def mark_derived(db: sqlite3.Connection, log: int, method_version: int) -> None:
+    db.execute("UPDATE logs SET derive_from = NULL, method_version = ? WHERE id = ?", (method_version, log))

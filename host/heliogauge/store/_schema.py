@@ -1,0 +1,130 @@
+"""The store's tables, as the steps that lead from an empty file to today's.
+
+A released step is never edited: a change is a new step at the end. The schema version is the number of
+steps that a file has been through.
+"""
+
+APPLICATION_ID = int.from_bytes(b"HGge")
+
+_VERSION_1 = """
+CREATE TABLE instruments (
+    id INTEGER PRIMARY KEY,
+    serial TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    UNIQUE (serial, kind)
+);
+CREATE TABLE logs (
+    id INTEGER PRIMARY KEY,
+    instrument_id INTEGER NOT NULL REFERENCES instruments,
+    identity TEXT NOT NULL,
+    derive_from INTEGER,
+    method_version INTEGER NOT NULL DEFAULT 0,
+    UNIQUE (instrument_id, identity)
+);
+CREATE TABLE segments (
+    log_id INTEGER NOT NULL REFERENCES logs,
+    first INTEGER NOT NULL,
+    bytes INTEGER NOT NULL,
+    PRIMARY KEY (log_id, first)
+);
+CREATE TABLE records (
+    log_id INTEGER NOT NULL REFERENCES logs,
+    sequence INTEGER NOT NULL,
+    kind INTEGER NOT NULL,
+    utc INTEGER,
+    raw BLOB NOT NULL,
+    PRIMARY KEY (log_id, sequence)
+) WITHOUT ROWID;
+CREATE INDEX records_by_kind ON records (log_id, kind, sequence) WHERE kind != 1;
+CREATE TABLE damage (
+    log_id INTEGER NOT NULL REFERENCES logs,
+    segment INTEGER NOT NULL,
+    start INTEGER NOT NULL,
+    raw BLOB NOT NULL,
+    PRIMARY KEY (log_id, segment, start)
+);
+CREATE TABLE clock_checks (
+    id INTEGER PRIMARY KEY,
+    instrument_id INTEGER NOT NULL REFERENCES instruments,
+    utc INTEGER NOT NULL,
+    error_s INTEGER
+);
+CREATE TABLE assets (
+    id INTEGER PRIMARY KEY,
+    parent_id INTEGER REFERENCES assets,
+    kind TEXT NOT NULL,
+    plant TEXT NOT NULL,
+    label TEXT NOT NULL,
+    mirror_type TEXT,
+    UNIQUE (plant, label, kind)
+);
+CREATE TABLE readings (
+    log_id INTEGER NOT NULL,
+    sequence INTEGER NOT NULL,
+    asset_id INTEGER NOT NULL REFERENCES assets,
+    visit INTEGER NOT NULL,
+    spot INTEGER NOT NULL,
+    replaced INTEGER NOT NULL DEFAULT 0,
+    PRIMARY KEY (log_id, sequence),
+    FOREIGN KEY (log_id, sequence) REFERENCES records
+) WITHOUT ROWID;
+CREATE INDEX readings_by_asset ON readings (asset_id);
+CREATE TABLE standards (
+    name TEXT NOT NULL,
+    version INTEGER NOT NULL,
+    added_utc INTEGER NOT NULL,
+    source TEXT NOT NULL,
+    spectrum BLOB NOT NULL,
+    uncertainty REAL NOT NULL,
+    is_correction INTEGER NOT NULL,
+    PRIMARY KEY (name, version)
+);
+CREATE TABLE mirror_types (
+    name TEXT NOT NULL,
+    version INTEGER NOT NULL,
+    added_utc INTEGER NOT NULL,
+    source TEXT,
+    spectrum BLOB,
+    clean REAL,
+    uncertainty REAL NOT NULL,
+    collector TEXT NOT NULL,
+    scattering TEXT NOT NULL,
+    PRIMARY KEY (name, version)
+);
+CREATE TABLE derivations (
+    id INTEGER PRIMARY KEY,
+    log_id INTEGER NOT NULL REFERENCES logs,
+    calibration INTEGER NOT NULL,
+    calibrated_utc INTEGER,
+    standard TEXT NOT NULL,
+    standard_version INTEGER,
+    mirror_type TEXT,
+    mirror_type_version INTEGER,
+    has_clean_spectrum INTEGER NOT NULL,
+    collector TEXT NOT NULL,
+    scattering TEXT NOT NULL,
+    method_version INTEGER NOT NULL,
+    wavelengths_nm TEXT NOT NULL
+);
+CREATE TABLE results (
+    log_id INTEGER NOT NULL,
+    sequence INTEGER NOT NULL,
+    derivation_id INTEGER,
+    flags INTEGER NOT NULL,
+    solar_weighted REAL,
+    uncertainty REAL,
+    cleanliness REAL,
+    cleanliness_uncertainty REAL,
+    receiver REAL,
+    receiver_uncertainty REAL,
+    u_noise REAL,
+    u_standard REAL,
+    u_drift REAL,
+    u_sampling REAL,
+    u_scattering REAL,
+    channels BLOB,
+    PRIMARY KEY (log_id, sequence)
+) WITHOUT ROWID
+"""
+
+MIGRATIONS: tuple[tuple[str, ...], ...] = (tuple(_VERSION_1.split(";")),)

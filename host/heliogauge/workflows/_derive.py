@@ -1,0 +1,114 @@
+"""From the raw records in the store to its results."""
+
+import sqlite3
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heliogauge.reflectometer._evaluation import METHOD_VERSION, Evaluation, evaluate
+from heliogauge.store import _results
+from heliogauge.store._assets import assigned_mirror_types
+from heliogauge.store._database import StorePath, open_store, transaction
+from heliogauge.store._results import CHANNEL_TYPE, VALUE_COLUMNS, Derivation
+from heliogauge.workflows._log_history import LogHistory
+from heliogauge.workflows._raw_arrays import reading_table, sweeps
+from heliogauge.workflows._references import References
+from heliogauge_shared import flags
+
+Integers = NDArray[np.int64]
+
+# These depend on the certificate and the mirror type, so the host judges them afresh.
+_JUDGED_HERE = flags.OVER_RANGE | flags.ABOVE_CLEAN
+
+
+def rederive(*, store: StorePath = None) -> int:
+    """Derive every result in the store again from its raw record, and give their number.
+
+    A correction or an update of Heliogauge does this by itself.
+    """
+    with open_store(store, create=False) as db, transaction(db):
+        return derive_all(db)
+
+
+def derive_all(db: sqlite3.Connection) -> int:
+    _results.outdate_all(db)
+    return derive_outdated(db)
+
+
+def bring_up_to_date(db: sqlite3.Connection) -> None:
+    """Finish what an interrupted sync or an older version left. Takes no write lock if there is nothing."""
+    if _results.outdated_logs(db, METHOD_VERSION):
+        with transaction(db):
+            derive_outdated(db)
+
+
+def derive_outdated(db: sqlite3.Connection) -> int:
+    """Inside a transaction: derive the results that are not up to date, and give their number."""
+    references = References(db)
+    assigned = assigned_mirror_types(db)
+    count = 0
+    for log, changed in _results.outdated_logs(db, METHOD_VERSION).items():
+        history = LogHistory(db, log, references)
+        first = history.calibration_before(changed)
+        _results.drop_results(db, log, first)
+        deriver = _Deriver(db, log, history, assigned)
+        for batch in _results.raw_readings(db, log, first):
+            deriver.derive(batch)
+            count += len(batch)
+        _results.mark_derived(db, log, METHOD_VERSION)
+    return count
+
+
+class _Deriver:
+    def __init__(self, db: sqlite3.Connection, log: int, history: LogHistory, assigned: dict[int, str]) -> None:
+        self._db = db
+        self._log = log
+        self._history = history
+        self._type_names = [None, *sorted(set(assigned.values()))]
+        self._type_of_asset = {asset: self._type_names.index(name) for asset, name in assigned.items()}
+        self._derivations: dict[Derivation, int] = {}
+
+    def derive(self, batch: list[tuple[bytes, int]]) -> None:
+        table = reading_table([raw for raw, _ in batch])
+        types = [self._type_of_asset.get(asset, 0) for _, asset in batch]
+        keys = np.column_stack([table["calibration"], table["mirror_type"], types])
+        found = table["flags"].astype(np.int64) & ~_JUDGED_HERE
+        derivations = np.zeros(len(batch), np.int64)
+        values = np.full((len(VALUE_COLUMNS), len(batch)), np.nan)
+        channels = np.full(len(batch), None, object)
+
+        order = np.lexsort(keys.T)
+        for rows in np.split(order, np.flatnonzero(np.diff(keys[order], axis=0).any(axis=1)) + 1):
+            calibration_sequence, mirror_type_sequence, type_index = keys[rows[0]].tolist()
+            basis = self._history.basis(calibration_sequence, mirror_type_sequence, self._type_names[type_index])
+            if not basis:
+                found[rows] |= flags.UNCALIBRATED
+                continue
+            calibration, mirror, derivation = basis
+            derivations[rows] = self._derivation_id(derivation)
+            result = evaluate(sweeps(table[rows], calibration.certified.size), calibration, mirror)
+            found[rows] = _judged(found[rows], result)
+            valued = found[rows] & flags.VOID == 0
+            values[:, rows[valued]] = [getattr(result, column)[valued] for column in VALUE_COLUMNS]
+            packed = np.ascontiguousarray(result.channels[valued], CHANNEL_TYPE)
+            channels[rows[valued]] = packed.view(f"V{packed.shape[1] * packed.itemsize}").ravel().astype(object)
+
+        columns = (table["sequence"], derivations, found, *values, channels)
+        _results.add_results(self._db, self._log, zip(*(column.tolist() for column in columns), strict=True))
+
+    def _derivation_id(self, derivation: Derivation) -> int:
+        if derivation not in self._derivations:
+            self._derivations[derivation] = _results.add_derivation(self._db, self._log, derivation)
+        return self._derivations[derivation]
+
+
+def _judged(found: Integers, result: Evaluation) -> Integers:
+    sound = found & flags.VOID == 0
+    over_range = sound & (result.channels.max(axis=1) > flags.MAX_REFLECTANCE)
+    above_clean = sound & ~over_range & (result.cleanliness > flags.MAX_CLEANLINESS)
+    return np.asarray(
+        found
+        | over_range * flags.OVER_RANGE
+        | above_clean * flags.ABOVE_CLEAN
+        | result.before_failed_check * flags.FAILED_CHECK
+    )

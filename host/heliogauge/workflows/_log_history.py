@@ -1,0 +1,94 @@
+"""A log's calibrations, checks and mirror types, in the form that the method takes."""
+
+import math
+import sqlite3
+from collections import defaultdict
+
+import numpy as np
+
+from heliogauge.optics._spectrum import Floats
+from heliogauge.reflectometer._calibration import Calibration, StandardSweep
+from heliogauge.reflectometer._evaluation import METHOD_VERSION, Mirror
+from heliogauge.store._logs import records_of_kind
+from heliogauge.store._results import Derivation
+from heliogauge.workflows._references import References
+from heliogauge_shared import records
+from heliogauge_shared import reflectometer as board
+from heliogauge_shared.fields import Cursor
+from heliogauge_shared.records import Record
+
+
+def _span(trap: board.Sweep, mirror: board.Sweep) -> Floats:
+    return np.asarray(np.subtract(mirror.ratios(), trap.ratios()), dtype=float)
+
+
+def _utc(record: Record) -> float:
+    return record.utc or math.nan
+
+
+class LogHistory:
+    def __init__(self, db: sqlite3.Connection, log: int, references: References) -> None:
+        self._references = references
+        calibrations = records_of_kind(db, log, records.CALIBRATION)
+        self._calibrations = {
+            record.sequence: (record, following)
+            for record, following in zip(calibrations, [*calibrations[1:], None], strict=False)
+        }
+        self._mirror_types = {record.sequence: record for record in records_of_kind(db, log, records.MIRROR_TYPE)}
+        self._checks: dict[int, list[tuple[Record, board.Check]]] = defaultdict(list)
+        for record in records_of_kind(db, log, records.CHECK):
+            check = board.Check.unpack(Cursor(record.payload))
+            self._checks[check.calibration].append((record, check))
+
+    def calibration_before(self, sequence: int) -> int:
+        """A new record can change results back to this one, and no further."""
+        return max((calibration for calibration in self._calibrations if calibration < sequence), default=0)
+
+    def basis(
+        self, calibration_sequence: int, mirror_type_sequence: int, assigned: str | None
+    ) -> tuple[Calibration, Mirror, Derivation] | None:
+        """All that a reading with these references is evaluated with. None if its calibration is missing."""
+        if calibration_sequence not in self._calibrations:
+            return None
+        record, following = self._calibrations[calibration_sequence]
+        taken = board.Calibration.unpack(Cursor(record.payload))
+        certified, certified_uncertainty, standard_version = self._references.certificate(taken.standard)
+        calibration = Calibration(
+            certified,
+            certified_uncertainty,
+            np.array(taken.trap.ratios()),
+            np.array(taken.trap.noise_ppm) / board.PPM,
+            np.array(taken.mirror.noise_ppm) / board.PPM,
+            taken.mirror.head_centi_c / 100,
+            self._history(record, taken, following),
+        )
+        loaded = self._mirror_types.get(mirror_type_sequence)
+        carried = board.MirrorType.unpack(Cursor(loaded.payload)) if loaded else None
+        bands = tuple(taken.standard.bands)
+        mirror, name, version = self._references.mirror(carried, assigned, bands)
+        derivation = Derivation(
+            record.sequence,
+            record.utc or None,
+            taken.standard.name,
+            standard_version,
+            name,
+            version,
+            mirror.weighting.has_spectrum,
+            mirror.collector,
+            mirror.scattering,
+            METHOD_VERSION,
+            " ".join(str(centre_nm) for centre_nm, _ in bands),
+        )
+        return calibration, mirror, derivation
+
+    def _history(self, record: Record, taken: board.Calibration, following: Record | None) -> list[StandardSweep]:
+        history = [StandardSweep(record.sequence, _utc(record), _span(taken.trap, taken.mirror))]
+        for checked, check in self._checks[record.sequence]:
+            span = _span(taken.trap, check.mirror)
+            history.append(StandardSweep(checked.sequence, _utc(checked), span, check.passed, not check.passed))
+        if following:
+            later = board.Calibration.unpack(Cursor(following.payload))
+            if (later.standard.name, later.standard.bands) == (taken.standard.name, taken.standard.bands):
+                span = _span(later.trap, later.mirror)
+                history.append(StandardSweep(following.sequence, _utc(following), span, corrects=False))
+        return history

@@ -1,0 +1,99 @@
+"""Adding, replacing and assigning the mirror types of a store."""
+
+import sqlite3
+from dataclasses import replace
+
+from heliogauge._errors import InputError
+from heliogauge.optics import solar_weighted
+from heliogauge.reflectometer._diffuse import loss_gain
+from heliogauge.reflectometer._weighting import weighting
+from heliogauge.store import _assets, _catalogue
+from heliogauge.store._catalogue import MirrorType
+from heliogauge.store._database import StorePath, open_store, transaction
+from heliogauge.workflows._derive import derive_all
+from heliogauge.workflows._spectra import (
+    DEFAULT_UNCERTAINTY,
+    SpectrumSource,
+    as_spectrum,
+    checked_uncertainty,
+    same_spectrum,
+    stock_bands,
+)
+from heliogauge.workflows._text import checked_text, chosen_plant, unknown
+from heliogauge_shared import commands
+
+
+def add_mirror_type(
+    name: str,
+    clean: SpectrumSource | float | None = None,
+    *,
+    uncertainty: float = DEFAULT_UNCERTAINTY,
+    collector: str = "trough",
+    scattering: str = "mie",
+    replace_existing: bool = False,
+    store: StorePath = None,
+) -> MirrorType:
+    """Register a mirror type by its clean spectrum, with that spectrum's uncertainty (k=2).
+
+    Without a spectrum the fallback weighting applies; `clean` may then be the clean solar-weighted
+    reflectance, which gives a cleanliness. `collector` is trough, tower, tower-near or dish, and
+    `scattering` is mie or lambertian. Replacing a type derives its readings again.
+    """
+    mirror_type = new_mirror_type(name, clean, uncertainty, collector, scattering)
+    with open_store(store, create=True) as db, transaction(db):
+        return enter_mirror_type(db, mirror_type, replace_existing)
+
+
+def new_mirror_type(
+    name: str, clean: SpectrumSource | float | None, uncertainty: float, collector: str, scattering: str
+) -> MirrorType:
+    name = checked_text(name, "mirror type's name", commands.NAME_BYTES)
+    loss_gain(collector, scattering)  # refuses unknown ones
+    spectrum = None
+    if clean is not None and not isinstance(clean, int | float):
+        spectrum = as_spectrum(clean)
+        weighting(stock_bands(), spectrum)
+        clean = solar_weighted(spectrum)
+    if clean is not None and not 0.1 <= clean <= 1:
+        where = f"{spectrum.source}: " if spectrum else ""
+        raise InputError(f"{where}A clean reflectance is a fraction from 0.1 to 1, not {clean:g}")
+    return MirrorType(name, 1, spectrum, clean, checked_uncertainty(uncertainty), collector, scattering)
+
+
+def enter_mirror_type(db: sqlite3.Connection, new: MirrorType, replace_existing: bool = False) -> MirrorType:
+    if old := _catalogue.mirror_types(db).get(new.name):
+        if (
+            same_spectrum(old.spectrum, new.spectrum)
+            and replace(new, version=old.version, spectrum=old.spectrum) == old
+        ):
+            return old
+        if not replace_existing:
+            raise InputError(
+                f"The store has another mirror type called {new.name!r}. Choose a new name, or give --replace "
+                "to change it for every reading, old ones too."
+            )
+        new = replace(new, version=old.version + 1)
+    _catalogue.add_mirror_type(db, new)
+    derive_all(db)
+    return new
+
+
+def assign_mirror_type(name: str | None, *, label: str = "", plant: str | None = None, store: StorePath = None) -> None:
+    """Say which mirror type a plant has, or the part of it under `label`, for all its readings.
+
+    This overrides the type that the instrument carried. A name of None takes the override away.
+    """
+    with open_store(store, create=False) as db, transaction(db):
+        known = _catalogue.mirror_types(db)
+        if name is not None and name not in known:
+            raise unknown("mirror type", name, known)
+        plant = chosen_plant(db, plant)
+        if not _assets.assign_mirror_type(db, plant, label.rstrip(_assets.SEPARATOR), name):
+            raise InputError(f"The plant {plant!r} has no readings" + (f" under the label {label!r}" if label else ""))
+        derive_all(db)
+
+
+def list_mirror_types(*, store: StorePath = None) -> list[MirrorType]:
+    """The latest version of each mirror type."""
+    with open_store(store, create=False) as db:
+        return list(_catalogue.mirror_types(db).values())

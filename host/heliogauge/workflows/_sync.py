@@ -1,0 +1,135 @@
+"""Downloading an instrument's log into the store."""
+
+import sqlite3
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from heliogauge._errors import DeviceError
+from heliogauge.device import _log
+from heliogauge.device._link import Link
+from heliogauge.device._reflectometer import Status, connect_reflectometer, status
+from heliogauge.store import _logs
+from heliogauge.store._database import StorePath, open_store, transaction
+from heliogauge.store._results import file_readings
+from heliogauge.workflows._derive import bring_up_to_date
+from heliogauge.workflows._references import References, mirror_type_for_board, same_ppm, same_values
+from heliogauge.workflows._text import chosen_plant
+from heliogauge_shared import records
+
+_NOTABLE_CLOCK_ERROR_S = 120
+
+
+@dataclass(frozen=True, kw_only=True)
+class SyncResult:
+    """`clock_error_s` is how far ahead the instrument was before it was set; None if its clock was unset."""
+
+    instrument: str
+    log: str
+    plant: str
+    new_readings: int
+    damaged_bytes: int
+    clock_error_s: int | None
+    warnings: tuple[str, ...]
+
+
+def sync(
+    port: str | None = None,
+    *,
+    plant: str | None = None,
+    store: StorePath = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> SyncResult:
+    """Download what the store lacks of an instrument's log, derive the results, and set the clock.
+
+    It can be interrupted and repeated at any point. The instrument learns that it may reuse its memory only
+    once the records are committed. `progress` is called with the bytes done and the bytes in all.
+    """
+    with connect_reflectometer(port) as link, open_store(store, create=True) as db:
+        return sync_link(link, db, chosen_plant(db, plant), progress or (lambda done, total: None))
+
+
+def sync_link(link: Link, db: sqlite3.Connection, plant: str, progress: Callable[[int, int], None]) -> SyncResult:
+    listing = _log.listing(link)
+    with transaction(db):
+        log = _logs.log_id(db, link.serial, link.instrument, listing.identity)
+    missing = min(listing.segments) - 1 - _logs.last_sequence(db, log)
+    known = _logs.downloaded_bytes(db, log)
+    # A segment only grows. One that has shrunk is read from its start, and compared record by record.
+    wanted = [
+        (segment, known.get(segment, 0) if known.get(segment, 0) <= size else 0, size)
+        for segment, size in listing.segments.items()
+        if known.get(segment, 0) != size
+    ]
+    total = sum(end - start for _, start, end in wanted)
+    done = new_readings = damaged_bytes = 0
+    progress(done, total)
+    for segment, start, end in wanted:
+        data = b""
+        for chunk in _log.download(link, segment, start, end):
+            data += chunk
+            done += len(chunk)
+            progress(done, total)
+        with transaction(db):
+            sound = []
+            for begins, ends, record in records.scan(data):
+                if record:
+                    sound.append(record)
+                else:
+                    _logs.add_damage(db, log, segment, start + begins, data[begins:ends])
+                    damaged_bytes += ends - begins
+            new_readings += file_readings(db, log, plant, _logs.add_records(db, log, sound))
+            _logs.note_download(db, log, segment, end)
+    _log.acknowledge(link, listing)
+    bring_up_to_date(db)
+
+    warnings = _outdated_on_board(status(link), References(db))
+    if missing > 0:
+        warnings.append(f"{missing} older records are no longer on the instrument: they went into another store.")
+    if damaged_bytes:
+        warnings.append(
+            f"{damaged_bytes} bytes of the log are damaged. The records in them are lost; the rest are sound."
+        )
+    error_s = None
+    try:
+        error_s = set_clock(link, db)
+    except DeviceError as error:
+        warnings.append(f"The records are stored, but the clock was not set. {error}")
+    if error_s and abs(error_s) > _NOTABLE_CLOCK_ERROR_S:
+        warnings.append(f"The instrument's clock was off by {error_s:+d} s, and so are the times of its readings.")
+    return SyncResult(
+        instrument=link.serial,
+        log=listing.identity,
+        plant=plant,
+        new_readings=new_readings,
+        damaged_bytes=damaged_bytes,
+        clock_error_s=error_s,
+        warnings=tuple(warnings),
+    )
+
+
+def set_clock(link: Link, db: sqlite3.Connection) -> int | None:
+    """Set the instrument's clock, and record the error that it had."""
+    utc, error_s = _log.set_clock(link)
+    with transaction(db):
+        _logs.add_clock_check(db, link.serial, link.instrument, utc, error_s)
+    return error_s
+
+
+def _outdated_on_board(board: Status, references: References) -> list[str]:
+    warnings = []
+    advice = "Stored results use the store's. Run `heliogauge configure` so that the LCD agrees."
+    if board.standard:
+        stored = references.standard_in_store(board.standard)
+        if stored and not same_values(stored, board.standard):
+            warnings.append(f"The instrument has another certificate of {stored.name!r} than the store. {advice}")
+        elif not stored and board.standard.name in references.standards:
+            warnings.append(
+                f"The store's standard {board.standard.name!r} is not the one of that name on the instrument. "
+                "Results use the instrument's values."
+            )
+    if board.mirror_type and (mirror_type := references.mirror_types.get(board.mirror_type.name)):
+        current = mirror_type_for_board(mirror_type, board.bands)
+        carried = [*board.mirror_type.weights_ppm, board.mirror_type.clean_ppm]
+        if not same_ppm([*current.weights_ppm, current.clean_ppm], carried):
+            warnings.append(f"The instrument has another version of {mirror_type.name!r} than the store. {advice}")
+    return warnings

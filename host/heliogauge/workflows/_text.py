@@ -1,0 +1,38 @@
+"""Checks on the names and labels that a user gives."""
+
+import sqlite3
+import unicodedata
+from collections.abc import Iterable
+
+from heliogauge._errors import InputError
+from heliogauge.store._assets import plants
+
+DEMO_PLANT = "demo"
+_FIRST_PLANT = "plant"
+_PLANT_BYTES = 100
+
+
+def checked_text(text: str, what: str, most_bytes: int, *, may_be_empty: bool = False) -> str:
+    text = text.strip()
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
+        raise InputError(f"The {what} {text!r} holds a control character")
+    if not text and not may_be_empty:
+        raise InputError(f"The {what} is empty")
+    if len(text.encode()) > most_bytes:
+        shown = text if len(text) <= 2 * most_bytes else text[: 2 * most_bytes] + "…"
+        raise InputError(f"The {what} {shown!r} is too long: the most is {most_bytes} bytes in UTF-8")
+    return text
+
+
+def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
+    return InputError(f"The store has no {what} called {name!r}. It has: {', '.join(known) or 'none yet'}.")
+
+
+def chosen_plant(db: sqlite3.Connection, plant: str | None) -> str:
+    """The plant that was named, or the store's only one."""
+    if plant is not None:
+        return checked_text(plant, "plant's name", _PLANT_BYTES)
+    known = [name for name in plants(db) if name != DEMO_PLANT]
+    if len(known) > 1:
+        raise InputError(f"The store has several plants ({', '.join(known)}). Choose one with --plant.")
+    return known[0] if known else _FIRST_PLANT
