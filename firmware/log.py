@@ -15,13 +15,13 @@ from micropython import const
 from heliogauge_shared import commands, records
 from heliogauge_shared.commands import Refusal
 from heliogauge_shared.records import Record
-from state import State
+from state import DATA, State, make_folder
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-_FOLDER = "/log"
+_FOLDER = DATA + "/log"
 # Four blocks, less the pointers that littlefs keeps in them.
 _SEGMENT_BYTES = const(16360)
 _CHUNK_BYTES = const(1024)
@@ -32,7 +32,7 @@ class Log:
     def __init__(self, max_segments: int, pinned_kinds: tuple[int, ...]) -> None:
         self._max_segments = max_segments
         self._pinned_kinds = pinned_kinds
-        self._state = State("/log.state", {"acknowledged": 0, "identity": 0})
+        self._state = State("synced", {"acknowledged": 0, "identity": 0})
         self._firsts: list[int] = []
         self._size = 0
         self.identity = binascii.hexlify(os.urandom(4)).decode()
@@ -138,8 +138,7 @@ class Log:
         self._size = 0
 
     def _recover(self) -> None:
-        if _FOLDER[1:] not in os.listdir("/"):
-            os.mkdir(_FOLDER)
+        make_folder(_FOLDER)
         files = self._files()
         if not files:
             self._create()

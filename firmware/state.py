@@ -5,14 +5,25 @@ import os
 
 from heliogauge_shared import records
 
+# All that an instrument saves is in here, apart from the code: a folder would hide a module of its name.
+DATA = "/data"
+
+
+def make_folder(path: str) -> None:
+    try:
+        os.stat(path)
+    except OSError:
+        os.mkdir(path)
+
 
 class State:
-    def __init__(self, path: str, defaults: dict[str, int]) -> None:
+    def __init__(self, name: str, defaults: dict[str, int]) -> None:
         """A missing or damaged file gives the defaults. Names that this firmware does not know are kept."""
-        self._path = path
+        make_folder(DATA)
+        self._path = DATA + "/" + name
         self.values = dict(defaults)
         try:
-            with open(path, "rb") as file:
+            with open(self._path, "rb") as file:
                 data = file.read()
         except OSError:
             return

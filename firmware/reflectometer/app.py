@@ -72,7 +72,7 @@ def _instrument(i2c: I2C) -> Instrument:
         Log(board.LOG_SEGMENTS, PINNED_KINDS),
         DS3231(i2c),
         Battery(ADC(board.BATTERY_PIN), board.BATTERY_FULL_SCALE_MV, board.BATTERY_CURVE),
-        State("/settings", defaults),
+        State("settings", defaults),
     )
 
 

@@ -5,9 +5,10 @@ import os
 import struct
 
 from heliogauge_shared import commands
+from state import DATA
 
-_PATH = "/route"
-_INCOMING = "/route.new"
+_PATH = DATA + "/route"
+_INCOMING = _PATH + ".new"
 _ENTRY_BYTES = commands.LABEL_BYTES + 4
 
 

@@ -1,7 +1,7 @@
 """Commands about spectra: standards, mirror types and solar weighting."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 from typer import Argument, Option
@@ -19,19 +19,10 @@ from heliogauge.cli._options import (
     WavelengthUnit,
 )
 from heliogauge.cli._output import fraction, print_json, print_table
-
-if TYPE_CHECKING:
-    from heliogauge.optics import Spectrum
+from heliogauge.cli._spectra import read_spectrum
 
 _File = Annotated[Path, Argument(help="A spectrum: CSV, text, xlsx or PerkinElmer .asc.")]
 _UNCERTAINTY_HELP = "As a fraction, k=2."
-_READER_OPTIONS = ("wavelength_unit", "scale", "column", "sheet", "encoding", "decimal")
-
-
-def _read(file: Path, context: typer.Context) -> "Spectrum":
-    from heliogauge.formats import read_spectrum
-
-    return read_spectrum(file, **{name: context.params[name] for name in _READER_OPTIONS})
 
 
 def weight_spectrum(
@@ -46,7 +37,7 @@ def weight_spectrum(
     as_json: Json = False,
 ) -> None:
     """Weight a spectrum by ASTM G173 direct, 320 to 2500 nm."""
-    spectrum = _read(file, context)
+    spectrum = read_spectrum(file, context, say_how=False)
     value = heliogauge.weight_spectrum(spectrum)
     if as_json:
         print_json({"solar_weighted": value, "read_as": spectrum.read_as})
@@ -69,7 +60,7 @@ def add_standard(
     as_json: Json = False,
 ) -> None:
     """Register a reference mirror by its certified spectrum."""
-    standard = heliogauge.add_standard(_read(file, context), name=name, uncertainty=uncertainty, store=store)
+    standard = heliogauge.add_standard(read_spectrum(file, context), name=name, uncertainty=uncertainty, store=store)
     _print_standards([standard], as_json)
 
 
@@ -88,7 +79,7 @@ def correct_standard(
     as_json: Json = False,
 ) -> None:
     """Mend a certificate, and every reading that rests on it."""
-    standard = heliogauge.correct_standard(name, _read(file, context), uncertainty=uncertainty, store=store)
+    standard = heliogauge.correct_standard(name, read_spectrum(file, context), uncertainty=uncertainty, store=store)
     _print_standards([standard], as_json)
 
 
@@ -124,7 +115,7 @@ def add_mirror_type(
         raise typer.BadParameter("give a spectrum or --clean-reflectance, not both")
     mirror_type = heliogauge.add_mirror_type(
         name,
-        _read(file, context) if file else clean_reflectance,
+        read_spectrum(file, context) if file else clean_reflectance,
         uncertainty=uncertainty,
         collector=collector,
         scattering=scattering,

@@ -12,8 +12,9 @@ import typer
 from typer import Option
 
 import heliogauge
-from heliogauge.cli._options import Json
+from heliogauge.cli._options import Column, Decimal, Encoding, Json, Scale, Sheet, WavelengthUnit
 from heliogauge.cli._output import VALUE_TITLES, fraction, note, print_json, print_screen, print_table, values
+from heliogauge.cli._spectra import read_spectrum
 
 if TYPE_CHECKING:
     from heliogauge.emulator import EmulatedReflectometer
@@ -25,9 +26,16 @@ _Report = Annotated[Path | None, Option(help="Write the report here. Default: a 
 
 
 def emulate_reflectometer(
+    context: typer.Context,
     mirror: _Mirror = None,
     clean: _Clean = None,
     console: Annotated[bool, Option("--console", help="Show the LCD, and take button names as input.")] = False,
+    wavelength_unit: WavelengthUnit = None,
+    scale: Scale = None,
+    column: Column = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
     as_json: Json = False,
 ) -> None:
     """Print a port that the other commands take, and run until stopped."""
@@ -35,10 +43,10 @@ def emulate_reflectometer(
         raise typer.BadParameter("give --console or --json, not both")
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)
-    with (
-        contextlib.suppress(KeyboardInterrupt),
-        heliogauge.emulate_reflectometer(mirror=mirror, clean=clean) as board,
-    ):
+    emulation = heliogauge.emulate_reflectometer(
+        mirror=mirror and read_spectrum(mirror, context), clean=clean and read_spectrum(clean, context)
+    )
+    with contextlib.suppress(KeyboardInterrupt), emulation as board:
         if as_json:
             print_json({"port": board.port})
         else:
@@ -78,6 +86,12 @@ def demo_reflectometer(
     mirror: _Mirror = None,
     clean: _Clean = None,
     readings: Annotated[int | None, Option(help="How many readings to take.")] = None,
+    wavelength_unit: WavelengthUnit = None,
+    scale: Scale = None,
+    column: Column = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
     store: _Store = None,
     report: _Report = None,
     as_json: Json = False,
@@ -86,8 +100,8 @@ def demo_reflectometer(
     outer = context.parent.params if context.parent else {}
     as_json = as_json or outer["as_json"]
     result = heliogauge.demo_reflectometer(
-        mirror=mirror,
-        clean=clean,
+        mirror=mirror and read_spectrum(mirror, context),
+        clean=clean and read_spectrum(clean, context),
         readings=readings,
         store=store or outer["store"],
         report=report or outer["report"],

@@ -23,6 +23,7 @@ from heliogauge.cli._output import (
     values,
     verdict,
 )
+from heliogauge.cli._spectra import read_spectrum
 
 _Standard = Annotated[str | None, Option(help="A standard in the store, or the file of its certified spectrum.")]
 _MirrorType = Annotated[str | None, Option(help="A mirror type in the store; '' for none.")]
@@ -175,7 +176,11 @@ def _standard_name(given: str | None, store: Path | None) -> str | None:
         return given
     if not os.path.exists(given) and not Path(given).suffix[1:].isalpha() and Path(given).name == given:
         return given
-    standard = heliogauge.add_standard(given, store=store)
+    try:
+        standard = heliogauge.add_standard(read_spectrum(Path(given), None), store=store)
+    except heliogauge.InputError as error:
+        hint = " (`heliogauge standard add` takes that option)" if " --" in str(error) else ""
+        raise heliogauge.InputError(f"{error}{hint}") from None
     note(f"Standard {standard.name!r} has an uncertainty of {standard.uncertainty:g}; `standard correct` changes it.")
     return standard.name
 

@@ -54,9 +54,7 @@ def _named_column(full: Table, table: Table, column: str | int) -> int:
             return groups[0] + 1 if _is_wavelength(table, groups[0]) else groups[0]
     index = table.find_column(column)
     if _is_wavelength(table, index):
-        raise table.sheet.error(
-            f"{table.describe(index)} holds the wavelengths; --column names the column of values"
-        )
+        raise table.sheet.error(f"{table.describe(index)} holds the wavelengths; --column names the column of values")
     return index
 
 
@@ -117,6 +115,4 @@ def _only_value_column(table: Table, axes: list[int]) -> int:
     listed = ", ".join(table.describe(i) for i in (candidates or others or axes)[:12])
     if candidates:
         raise table.sheet.error(f"several columns hold values ({listed}); choose one with --column")
-    raise table.sheet.error(
-        f"no column of reflectance or transmittance found, only {listed}; choose one with --column"
-    )
+    raise table.sheet.error(f"no column of reflectance or transmittance found, only {listed}; choose one with --column")

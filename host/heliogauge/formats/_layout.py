@@ -73,8 +73,7 @@ def refuse_stray_data(sheet: Sheet, outside: list[Row], width: int) -> None:
         run = [*run, row] if len(parts) == width and all(map(is_number, parts)) else []
         if len(run) == _STRAY_ROWS:
             raise sheet.error(
-                "a second table of numbers starts here, with other columns or separators; "
-                "keep one table in the file",
+                "a second table of numbers starts here, with other columns or separators; keep one table in the file",
                 run[0],
             )
 
@@ -123,9 +122,7 @@ def _resembles_data(row: Row, inward: list[Row], usual: tuple[int, ...], row_cou
     return False
 
 
-def _lone_cell_is_data(
-    row: Row, index: int, inward: list[Row], usual: tuple[int, ...], row_count: int
-) -> bool:
+def _lone_cell_is_data(row: Row, index: int, inward: list[Row], usual: tuple[int, ...], row_count: int) -> bool:
     cell = row.cell(index)
     distance = row.number - inward[0].number
     if is_number(cell):

@@ -198,9 +198,7 @@ def _label_columns(sheet: Sheet, header: Row | None, rows: list[Row], column: st
         )
     if number is None or number - 1 not in used:
         listed = ", ".join(map(quoted, first.cells[:12]))
-        raise sheet.error(
-            f"there is no column {column!r} with labels; check --column against {listed}", first
-        )
+        raise sheet.error(f"there is no column {column!r} with labels; check --column against {listed}", first)
     numbered = [any(map(str.isdigit, row.cell(number - 1))) for row in rows]
     if not header and len(used) > 1 and len(rows) > 1 and not numbered[0] and all(numbered[1:]):
         raise sheet.error(
@@ -220,9 +218,7 @@ def _parts(sheet: Sheet, row: Row, indices: list[int]) -> Iterator[str]:
             yield cell.zfill(len(cell.number_format))
             continue
         if isinstance(cell, StoredDate) or (
-            isinstance(cell, StoredNumber)
-            and not cell.isdigit()
-            and cell.number_format not in ("General", "@")
+            isinstance(cell, StoredNumber) and not cell.isdigit() and cell.number_format not in ("General", "@")
         ):
             raise sheet.error(
                 f"the spreadsheet has turned the label into a date or a formatted number, {quoted(cell)}; "
@@ -249,12 +245,9 @@ def _check_label(sheet: Sheet, row: Row, label: str) -> None:
         )
     for character in label:
         if unicodedata.category(character) in _INVISIBLE:
-            raise sheet.error(
-                f"the label {quoted(label)} holds the control character U+{ord(character):04X}", row
-            )
+            raise sheet.error(f"the label {quoted(label)} holds the control character U+{ord(character):04X}", row)
     if (size := len(label.encode())) > MAX_LABEL_BYTES:
         raise sheet.error(
-            f"the label {quoted(label)} is too long: {size} bytes in UTF-8, "
-            f"and the limit is {MAX_LABEL_BYTES}",
+            f"the label {quoted(label)} is too long: {size} bytes in UTF-8, and the limit is {MAX_LABEL_BYTES}",
             row,
         )

@@ -17,6 +17,8 @@ POSSIBLE: dict[Scale, tuple[float, float]] = {
     "percent": (-10.0, 100 * _HIGHEST_FRACTION),
     "absorbance": (-0.08, _HIGHEST_ABSORBANCE),
 }
+# Mirrors and glass have an absorbance below this, and a reflectance or transmittance far above it.
+_DARKEST_UNSTATED = 0.15
 _OPTION = "give --scale fraction, percent or absorbance"
 
 
@@ -98,6 +100,12 @@ def _many_above(y: Floats, limit: float) -> bool:
 
 
 def _infer(table: Table, y: Floats, span: str, *, could_be_absorbance: bool) -> Scale:
+    if could_be_absorbance and y.max() <= _HIGHEST_FRACTION and np.median(y) < _DARKEST_UNSTATED:
+        raise table.sheet.error(
+            f"the scale is not stated and is ambiguous: {span}, which could be the fraction of a dark sample "
+            f"or the absorbance of a bright one; {_OPTION}",
+            table.rows[0],
+        )
     # Noise passes 1 only where the spectrum is near 1. A low curve with such a peak may be absorbance.
     noise = np.median(y) >= 0.5 and np.quantile(y, 0.75) <= 1.05
     if y.max() <= (_HIGHEST_FRACTION if noise or not could_be_absorbance else 1.02):

@@ -65,10 +65,7 @@ class Text:
         separators = [*SEPARATORS, WHITESPACE]
         if 2 * sum(bool(re.search(r"\d,\d", line)) for line in sample) > len(sample):
             separators.insert(separators.index(","), ", ")  # as in "300,5, 0,93"
-        scores = {
-            separator: sum(_is_clean(split_line(line, separator)) for line in sample)
-            for separator in separators
-        }
+        scores = {separator: sum(_is_clean(split_line(line, separator)) for line in sample) for separator in separators}
         # Spaces also split tab-separated lines and some titles, so a narrow lead does not count.
         best = max(scores.values())
         return self.split(next(separator for separator, score in scores.items() if score >= 0.6 * best))

@@ -62,9 +62,7 @@ class Table:
                 i for i in range(width) if fold(column) in map(fold, names[i])
             ]
             if len(found) > 1:
-                raise self.sheet.error(
-                    f"several columns are called {quoted(column)}; give --column a number: {listed}"
-                )
+                raise self.sheet.error(f"several columns are called {quoted(column)}; give --column a number: {listed}")
             if found:
                 return found[0]
         number = column_number(column)
@@ -171,8 +169,7 @@ def read_table(
             found.append((candidate, shapes, *data))
     if not found:
         raise InputError(
-            f"{sheets[0].source}: no data found; a table needs two or more rows "
-            "with numbers in two or more columns"
+            f"{sheets[0].source}: no data found; a table needs two or more rows with numbers in two or more columns"
         )
     only_sheet([candidate for candidate, *_ in found])
     return _build(*found[0], decimal)

@@ -81,9 +81,7 @@ def single_scan(table: Table, nm: Floats, values: Floats) -> NDArray[np.intp]:
     conflicts = np.flatnonzero(values != values[first[group]])
     if conflicts.size:
         i, j = conflicts[0], first[group[conflicts[0]]]
-        advice = (
-            "keep one of the rows" if conflicts.size == 1 else "if these are two scans, keep one in the file"
-        )
+        advice = "keep one of the rows" if conflicts.size == 1 else "if these are two scans, keep one in the file"
         raise sheet.error(
             f"the wavelength {nm[i]:g} nm is repeated with another value, {values[i]:g} here and "
             f"{values[j]:g} on {sheet.line(rows[j])}; {advice}",

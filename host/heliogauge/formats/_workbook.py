@@ -37,9 +37,7 @@ def read_workbook(data: bytes, source: str, name: str | None) -> list[Sheet]:
     except InputError:
         raise
     except Exception as error:  # zipfile, zlib, the XML parser and openpyxl share no base class
-        raise InputError(
-            f"{source}: the workbook is damaged or cut short; save it again as .xlsx or CSV"
-        ) from error
+        raise InputError(f"{source}: the workbook is damaged or cut short; save it again as .xlsx or CSV") from error
     if not any(sheet.rows for sheet in sheets):
         raise InputError(f"{source}: the {'workbook' if name is None else f'sheet {quoted(name)}'} is empty")
     return [sheet for sheet in sheets if sheet.rows]
@@ -70,9 +68,7 @@ def _read_sheets(data: bytes, source: str, name: str | None) -> list[Sheet]:
             titles = [sheet.title for sheet in results.worksheets if sheet.sheet_state == "visible"]
         else:
             titles = [_find_title([sheet.title for sheet in results.worksheets], name, source)]
-        return [
-            Sheet(source, _read_rows(results[title], formulas[title], source), name=title) for title in titles
-        ]
+        return [Sheet(source, _read_rows(results[title], formulas[title], source), name=title) for title in titles]
 
 
 def _find_title(titles: list[str], name: str, source: str) -> str:
