@@ -1,4 +1,4 @@
-"""The record log: a folder of segment files on littlefs, which commits an append whole or not at all.
+"""The record log: segment files on littlefs, which commits an append whole or not at all.
 
 A segment is named after its first sequence number and the log's random identity, so a board that was wiped
 never passes for its former self. It begins with a copy of each pinned record (the calibration in force, for
@@ -21,9 +21,12 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-_FOLDER = DATA + "/log"
-# Four blocks, less the pointers that littlefs keeps in them.
-_SEGMENT_BYTES = const(16360)
+# The segment that grows has a folder to itself. Littlefs rewrites a folder's entries every few appends, and
+# that takes a fifth of a second once they are dozens.
+_OPEN = DATA + "/open"
+_CLOSED = DATA + "/closed"
+# Eight blocks, less the pointers that littlefs keeps in them.
+_SEGMENT_BYTES = const(32720)
 _CHUNK_BYTES = const(1024)
 _ENOSPC = const(28)
 
@@ -34,6 +37,7 @@ class Log:
         self._pinned_kinds = pinned_kinds
         self._state = State("synced", {"acknowledged": 0, "identity": 0})
         self._firsts: list[int] = []
+        self._paths: dict[int, str] = {}
         self._size = 0
         self.identity = binascii.hexlify(os.urandom(4)).decode()
         self.pinned: dict[int, Record] = {}
@@ -51,7 +55,7 @@ class Log:
             if self._size + len(record.raw) > _SEGMENT_BYTES:
                 self._begin_segment()
             data = record.raw if self._size else self.pinned_bytes() + record.raw
-            with open(self._path(self._firsts[-1]), "ab") as file:
+            with open(self._paths[self._firsts[-1]], "ab") as file:
                 file.write(data)
         except OSError as error:
             raise Refusal(commands.LOG_FULL if error.args[0] == _ENOSPC else commands.FLASH_FAULT)
@@ -60,6 +64,14 @@ class Log:
         if kind in self._pinned_kinds:
             self.pinned[kind] = record
         return record
+
+    def prepare(self, payload_bytes: int) -> None:
+        """Begin a new segment now if a record of this size will need one, so that saving it is quick."""
+        if self._size + payload_bytes + records.OVERHEAD_BYTES > _SEGMENT_BYTES:
+            try:
+                self._begin_segment()
+            except (Refusal, OSError):
+                pass  # `append` will meet the same trouble, and report it
 
     def room(self, payload_bytes: int) -> int:
         """How many more records of this size fit before a host must sync."""
@@ -74,10 +86,10 @@ class Log:
 
     def segments(self) -> list[tuple[int, int]]:
         """First sequence number and size of each segment, oldest first."""
-        return sorted([(int(name[:8], 16), size) for name, size in self._files()])
+        return [(first, os.stat(self._paths[first])[6]) for first in self._firsts]
 
     def read(self, first: int, offset: int, count: int) -> bytes:
-        with open(self._path(first), "rb") as file:
+        with open(self._paths[first], "rb") as file:
             file.seek(offset)
             data: bytes = file.read(count)
         return data
@@ -103,7 +115,7 @@ class Log:
     def _records(self, first: int) -> Iterator[tuple[int, Record]]:
         """A segment's sound records, each with the offset of its end, through a small window."""
         window = b""
-        with open(self._path(first), "rb") as file:
+        with open(self._paths[first], "rb") as file:
             while chunk := file.read(_CHUNK_BYTES):
                 window += chunk
                 offset = file.tell() - len(window)
@@ -114,12 +126,6 @@ class Log:
                         yield offset + end, record
                 window = window[used:]
 
-    def _path(self, first: int) -> str:
-        return "%s/%08x-%s" % (_FOLDER, first, self.identity)
-
-    def _files(self) -> list[tuple[str, int]]:
-        return [(entry[0], entry[-1]) for entry in os.ilistdir(_FOLDER) if len(entry[0]) == 17 and entry[0][8] == "-"]
-
     def _removable(self) -> int:
         limit = self.acknowledged + 1
         return len([first for first in self._firsts[1:] if first <= limit])
@@ -128,25 +134,33 @@ class Log:
         if len(self._firsts) >= self._max_segments:
             if not self._removable():
                 raise Refusal(commands.LOG_FULL)
-            os.remove(self._path(self._firsts[0]))
-            self._firsts.pop(0)
-        self._create()
-
-    def _create(self) -> None:
-        open(self._path(self.next_sequence), "wb").close()
+            os.remove(self._paths[self._firsts[0]])
+            del self._paths[self._firsts.pop(0)]
+        path = "%s/%08x-%s" % (_OPEN, self.next_sequence, self.identity)
+        open(path, "wb").close()
+        self._paths[self.next_sequence] = path
         self._firsts.append(self.next_sequence)
         self._size = 0
+        for first in self._firsts[:-1]:
+            path = self._paths[first]
+            if path.startswith(_OPEN):
+                closed = _CLOSED + path[len(_OPEN) :]
+                os.rename(path, closed)
+                self._paths[first] = closed
 
     def _recover(self) -> None:
-        make_folder(_FOLDER)
-        files = self._files()
-        if not files:
-            self._create()
+        for folder in (_CLOSED, _OPEN):
+            make_folder(folder)
+            for name in os.listdir(folder):
+                if len(name) == 17 and name[8] == "-":
+                    self._paths[int(name[:8], 16)] = folder + "/" + name
+                    self.identity = name[9:]
+        if not self._paths:
+            self._begin_segment()
             return
-        self.identity = files[0][0][9:]
-        segments = self.segments()
-        self._firsts = [first for first, _ in segments]
-        self.next_sequence, self._size = segments[-1]
+        self._firsts = sorted(self._paths)
+        self.next_sequence = self._firsts[-1]
+        self._size = os.stat(self._paths[self._firsts[-1]])[6]
         # The segment before the last holds a second copy of what is pinned.
         for first in self._firsts[-2:]:
             sound_bytes = 0

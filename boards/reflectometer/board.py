@@ -63,5 +63,5 @@ MAX_CHECK_CHANGE = 0.02  # in any channel, relative
 MAX_CALIBRATION_CHANGE = 0.05  # more than this asks whether the head is on the standard
 STALE_AFTER_K = 40
 
-# 68 segments of four 4 KiB blocks leave 80 of the 352 blocks for firmware, route and littlefs itself.
-LOG_SEGMENTS = 68
+# 34 segments of eight 4 KiB blocks leave 80 of the 352 blocks for firmware, route and littlefs itself.
+LOG_SEGMENTS = 34

@@ -1,6 +1,7 @@
 """Puts the reflectometer together from the board file, and runs it."""
 
 import binascii
+import gc
 import sys
 from array import array
 from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
@@ -34,6 +35,8 @@ _ASLEEP_POLL_MS = const(50)
 _REFRESH_MS = const(5000)
 _QUIET_MS = const(200)
 _FAULT_SHOWN_MS = const(5000)
+# Left until the heap is full, collection would leave lasting objects strewn all over it.
+_COLLECT_AFTER_BYTES = const(32768)
 
 
 def _output(number: int, level: int = 0) -> Pin:
@@ -89,6 +92,7 @@ def _serve(i2c: I2C, lcd: HD44780) -> None:
     buttons = Buttons(pins, repeating=("up", "down"))
     usb_power = Pin(board.USB_SENSE_PIN, Pin.IN)
 
+    gc.threshold(_COLLECT_AFTER_BYTES)
     panel.home()
     used_ms = refreshed_ms = ticks_ms()
     while True:
@@ -102,6 +106,7 @@ def _serve(i2c: I2C, lcd: HD44780) -> None:
         button = buttons.pressed()
         if button:
             panel.press(button, buttons.repeats)
+            instrument.prepare()
             used_ms = ticks_ms()
         elif not panel.asleep:
             now = ticks_ms()
@@ -110,6 +115,7 @@ def _serve(i2c: I2C, lcd: HD44780) -> None:
             elif abs(ticks_diff(now, refreshed_ms)) > _REFRESH_MS:
                 refreshed_ms = now
                 panel.refresh()
+                instrument.prepare()
 
 
 def run() -> None:

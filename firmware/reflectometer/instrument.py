@@ -49,6 +49,9 @@ class Instrument:
         """At least this many more fit, whatever their labels."""
         return self.log.room(_READING_BYTES)
 
+    def prepare(self) -> None:
+        self.log.prepare(_READING_BYTES)
+
     def conditions(self, utc: int, head_centi_c: int, battery_mv: int) -> int:
         """The flags that any reading would get now."""
         found = 0

@@ -223,7 +223,6 @@ class Interpreter:
 
     def _flash(self, operation: int, address: int, count: int, data: bytes) -> bytes:
         if operation == wire.FLASH_READ:
-            self.now_us += 20 + count // 16
             return bytes(self.flash.image[address : address + count])
         if operation == wire.FLASH_ERASE:
             self.now_us += ERASE_US

@@ -5,7 +5,7 @@ import numpy as np
 from heliogauge.optics import Spectrum
 from heliogauge.optics._spectrum import Floats
 
-_WAVELENGTH_NM = np.arange(300.0, 2505.0, 5.0)
+_WAVELENGTH_NM: Floats = np.arange(300.0, 2505.0, 5.0)
 
 
 def _dip(centre_nm: float, width_nm: float) -> Floats:
@@ -14,7 +14,8 @@ def _dip(centre_nm: float, width_nm: float) -> Floats:
 
 
 def _edge(centre_nm: float, width_nm: float) -> Floats:
-    return 1 / (1 + np.exp((centre_nm - _WAVELENGTH_NM) / width_nm))
+    edge: Floats = 1 / (1 + np.exp((centre_nm - _WAVELENGTH_NM) / width_nm))
+    return edge
 
 
 def silvered_glass(iron: float = 0.025) -> Spectrum:

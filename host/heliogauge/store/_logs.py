@@ -8,6 +8,9 @@ from heliogauge._errors import StoreError
 from heliogauge_shared import records
 from heliogauge_shared.records import Record
 
+# A record's checksum.
+_TAIL_BYTES = 4
+
 
 @dataclass(frozen=True)
 class ClockCheck:
@@ -33,13 +36,14 @@ def log_id(db: sqlite3.Connection, serial: str, kind: str, identity: str) -> int
     return int(db.execute("SELECT id FROM logs WHERE instrument_id = ? AND identity = ?", key).fetchone()[0])
 
 
-def downloaded_bytes(db: sqlite3.Connection, log: int) -> dict[int, int]:
-    """How much of each segment the store has, by the segment's first sequence number."""
-    return dict(db.execute("SELECT first, bytes FROM segments WHERE log_id = ?", (log,)))
+def downloaded(db: sqlite3.Connection, log: int) -> dict[int, tuple[int, bytes]]:
+    """How many bytes of each segment the store has, and the last few, by its first sequence number."""
+    rows = db.execute("SELECT first, bytes, tail FROM segments WHERE log_id = ?", (log,))
+    return {first: (size, tail) for first, size, tail in rows}
 
 
-def note_download(db: sqlite3.Connection, log: int, segment: int, size: int) -> None:
-    db.execute("INSERT OR REPLACE INTO segments VALUES (?, ?, ?)", (log, segment, size))
+def note_download(db: sqlite3.Connection, log: int, segment: int, size: int, data: bytes) -> None:
+    db.execute("INSERT OR REPLACE INTO segments VALUES (?, ?, ?, ?)", (log, segment, size, data[-_TAIL_BYTES:]))
 
 
 def last_sequence(db: sqlite3.Connection, log: int) -> int:

@@ -25,6 +25,7 @@ CREATE TABLE segments (
     log_id INTEGER NOT NULL REFERENCES logs,
     first INTEGER NOT NULL,
     bytes INTEGER NOT NULL,
+    tail BLOB NOT NULL,
     PRIMARY KEY (log_id, first)
 );
 CREATE TABLE records (

@@ -53,13 +53,7 @@ def sync_link(link: Link, db: sqlite3.Connection, plant: str, progress: Callable
     with transaction(db):
         log = _logs.log_id(db, link.serial, link.instrument, listing.identity)
     missing = min(listing.segments) - 1 - _logs.last_sequence(db, log)
-    known = _logs.downloaded_bytes(db, log)
-    # A segment only grows. One that has shrunk is read from its start, and compared record by record.
-    wanted = [
-        (segment, known.get(segment, 0) if known.get(segment, 0) <= size else 0, size)
-        for segment, size in listing.segments.items()
-        if known.get(segment, 0) != size
-    ]
+    wanted = _wanted(link, listing, _logs.downloaded(db, log))
     total = sum(end - start for _, start, end in wanted)
     done = new_readings = damaged_bytes = 0
     progress(done, total)
@@ -78,7 +72,7 @@ def sync_link(link: Link, db: sqlite3.Connection, plant: str, progress: Callable
                     _logs.add_damage(db, log, segment, start + begins, data[begins:ends])
                     damaged_bytes += ends - begins
             new_readings += file_readings(db, log, plant, _logs.add_records(db, log, sound))
-            _logs.note_download(db, log, segment, end)
+            _logs.note_download(db, log, segment, end, data)
     _log.acknowledge(link, listing)
     bring_up_to_date(db)
 
@@ -105,6 +99,20 @@ def sync_link(link: Link, db: sqlite3.Connection, plant: str, progress: Callable
         clock_error_s=error_s,
         warnings=tuple(warnings),
     )
+
+
+def _wanted(link: Link, listing: _log.Listing, known: dict[int, tuple[int, bytes]]) -> list[tuple[int, int, int]]:
+    """Segment, start and end of what the store lacks."""
+    latest = max(known.keys() & listing.segments.keys(), default=None)
+    wanted = []
+    for segment, size in listing.segments.items():
+        start, tail = known.get(segment, (0, b""))
+        # A segment only grows. One that did not is read from its start, and compared record by record.
+        if start > size or (segment == latest and b"".join(_log.download(link, segment, start - len(tail), start)) != tail):
+            start = 0
+        if start < size:
+            wanted.append((segment, start, size))
+    return wanted
 
 
 def set_clock(link: Link, db: sqlite3.Connection) -> int | None:

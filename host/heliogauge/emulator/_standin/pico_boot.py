@@ -19,17 +19,32 @@ _BLOCK_COUNT = 4
 _BLOCK_SIZE = 5
 _BLOCK_ERASE = 6
 _FOLDER = 0x4000
+_READ_US = 20
+_BYTES_A_US = 16
 
 
 class _Flash:
+    """Littlefs reads in very small pieces, so the block that it read last is kept on this side of the wire."""
+
+    def __init__(self) -> None:
+        self._bytes = bytearray(wire.BLOCK_BYTES)
+        self._view = memoryview(self._bytes)
+        self._block = -1
+
     def readblocks(self, block: int, into: bytearray, offset: int = 0) -> None:
-        bridge.ask(wire.FLASH_READ, block * wire.BLOCK_BYTES + offset, len(into), b"", into)
+        if block != self._block:
+            bridge.ask(wire.FLASH_READ, block * wire.BLOCK_BYTES, wire.BLOCK_BYTES, b"", self._bytes)
+            self._block = block
+        into[:] = self._view[offset : offset + len(into)]
+        bridge.now_us += _READ_US + len(into) // _BYTES_A_US
 
     def writeblocks(self, block: int, data: bytes, offset: int = 0) -> None:
+        self._block = -1
         bridge.ask(wire.FLASH_PROGRAM, block * wire.BLOCK_BYTES + offset, 0, data)
 
     def ioctl(self, operation: int, block: int) -> int:
         if operation == _BLOCK_ERASE:
+            self._block = -1
             bridge.ask(wire.FLASH_ERASE, block * wire.BLOCK_BYTES)
         return {_BLOCK_COUNT: wire.BLOCKS, _BLOCK_SIZE: wire.BLOCK_BYTES}.get(operation, 0)
 

@@ -1,0 +1,15 @@
+"""For tests/ and hil_tests/ alike."""
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=100, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def store(tmp_path, monkeypatch):
+    """Every test has a store of its own, as its default one."""
+    path = tmp_path / "store.sqlite"
+    monkeypatch.setenv("HELIOGAUGE_STORE", str(path))
+    return path
