@@ -21,27 +21,7 @@ from hil_tests.bench import (
     solar,
     synced,
 )
-
-# Copies the last reading through the firmware's own log, which is far quicker than measuring again.
-REPEAT_LAST_READING = """
-import board
-from heliogauge_shared import records
-from heliogauge_shared.commands import Refusal
-from log import Log
-from reflectometer.scale import PINNED_KINDS
-
-log = Log(board.LOG_SEGMENTS, PINNED_KINDS)
-[last] = log.recent(records.READING, 1)
-try:
-    for _ in range({count}):
-        log.append(records.READING, last.utc, last.payload)
-except Refusal:
-    pass
-"""
-
-
-def flash_of(board):
-    return bytes(board._rig.pico.flash.image)
+from hil_tests.full_log import filled, flash_of
 
 
 def test_sync_is_incremental_and_repeatable(board):
@@ -82,10 +62,10 @@ def test_a_computer_with_a_lost_clock_does_not_pass_it_on(board, monkeypatch):
     assert board._rig.clock.utc(board._rig.pico.now_us) > 1.7e9
 
 
-def test_a_full_log_says_so_and_overwrites_nothing_unsynced(board):
+def test_a_full_log_says_so_and_overwrites_nothing_unsynced(board, tmp_path):
     heliogauge.configure(board.port, route=[f"{i:020d}" for i in range(2000)])
     heliogauge.measure(board.port, label="x" * 20)
-    with board_from(flash_of(board), REPEAT_LAST_READING.format(count=20_000)) as full:
+    with filled(board, 20_000) as full:
         assert full.screen()[3].endswith("LOG FULL")
         before = flash_of(full)
         assert full.press("measure")[:2] == ["LOG FULL", "Nothing was saved."]
@@ -108,9 +88,9 @@ def test_a_full_log_says_so_and_overwrites_nothing_unsynced(board):
         assert solar(readings) == pytest.approx(TRUTH, abs=0.0005)
 
         # The first segment, with the calibration's own record, has gone. A new store can still use the rest.
-        second = heliogauge.sync(full.port, store=full._rig.pico._folder / "second.sqlite")
+        second = heliogauge.sync(full.port, store=tmp_path / "second.sqlite")
         assert "another store" in second.warnings[0]
-        assert all(r.good for r in heliogauge.list_readings(store=full._rig.pico._folder / "second.sqlite"))
+        assert all(r.good for r in heliogauge.list_readings(store=tmp_path / "second.sqlite"))
 
 
 def test_damaged_bytes_cost_only_their_record(board):
@@ -161,12 +141,12 @@ def test_a_store_that_cannot_be_written_frees_nothing(board, store):
 
 def test_a_cable_pulled_in_mid_sync(board):
     heliogauge.measure(board.port)
-    with board_from(flash_of(board), REPEAT_LAST_READING.format(count=500)) as loaded:
+    with filled(board, 1000) as loaded:
         with pytest.raises(DeviceError, match="connection was lost"):
             heliogauge.sync(loaded.port, progress=lambda done, total: done > total / 2 and loaded.plug(False))
-        assert 0 < len(heliogauge.list_readings()) < 501
+        assert 0 < len(heliogauge.list_readings()) < 1001
         loaded.plug()
-        assert len(synced(loaded)) == 501
+        assert len(synced(loaded)) == 1001
 
 
 def test_a_wiped_board_and_a_second_board_mix_nothing_up(board):

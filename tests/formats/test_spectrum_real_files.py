@@ -1,18 +1,13 @@
 """Files from real instruments, against solar-weighted values computed outside the project."""
 
-from pathlib import Path
-
 import pytest
 
 from heliogauge._errors import InputError
 from heliogauge.formats import read_spectrum
 from heliogauge.optics import solar_weighted
+from tests.reference_files import SPECTRA, needs_spectra
 
-SPECTRA = Path(__file__).resolve().parents[2] / ".." / "shared" / "data" / "spectra"
-
-pytestmark = pytest.mark.skipif(
-    not SPECTRA.is_dir(), reason="the third-party spectra are not at ../shared/data/spectra"
-)
+pytestmark = needs_spectra
 
 
 @pytest.mark.parametrize(
@@ -40,3 +35,11 @@ def test_absorbance_without_its_header_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"absorbance or percent.*--scale"):
         read_spectrum(path)
     assert solar_weighted(read_spectrum(path, scale="absorbance")) == pytest.approx(0.8704, abs=0.0005)
+
+
+def test_absorbance_without_its_header_is_not_taken_for_a_fraction(tmp_path):
+    bare = tmp_path / "bare.txt"
+    bare.write_text((SPECTRA / "F4-P3HT.Probe.Raw.asc").read_text().partition("#DATA\n")[2])
+    with pytest.raises(InputError, match="--scale"):
+        read_spectrum(bare)
+    assert solar_weighted(read_spectrum(bare, scale="absorbance")) == pytest.approx(0.9355, abs=0.0005)

@@ -108,7 +108,9 @@ def _wanted(link: Link, listing: _log.Listing, known: dict[int, tuple[int, bytes
     for segment, size in listing.segments.items():
         start, tail = known.get(segment, (0, b""))
         # A segment only grows. One that did not is read from its start, and compared record by record.
-        if start > size or (segment == latest and b"".join(_log.download(link, segment, start - len(tail), start)) != tail):
+        if start > size or (
+            segment == latest and b"".join(_log.download(link, segment, start - len(tail), start)) != tail
+        ):
             start = 0
         if start < size:
             wanted.append((segment, start, size))

@@ -1,0 +1,109 @@
+"""Opening, refusing and migrating stores."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+import heliogauge
+from heliogauge import StoreError
+from heliogauge.store import _schema
+from heliogauge.store._database import store_path
+from heliogauge.workflows import _derive
+from tests.made_log import MadeLog
+
+
+def sql(store, script):
+    with closing(sqlite3.connect(store)) as db, db:
+        return db.execute(script).fetchall()
+
+
+@pytest.fixture
+def version_1(store):
+    """A store as schema version 1 wrote it, from an emulated board. This file is never edited."""
+    with closing(sqlite3.connect(store)) as db:
+        db.executescript((Path(__file__).parent / "data" / "store-version-1.sql").read_text(encoding="utf-8"))
+    return store
+
+
+def test_a_store_of_version_1_opens_whole(version_1):
+    stored = heliogauge.list_readings(with_replaced=True)
+    assert [(r.label, r.flags, r.replaced) for r in stored] == [
+        ("L1/C1/M1/07", ("no_mirror",), True),
+        ("L1/C1/M1/07", (), False),
+        ("Lazo Ñ", (), False),
+    ]
+    assert heliogauge.rederive() == 3
+    # The emulated mirror was a grey 0.85, and the certificate was then corrected by +1 %.
+    assert [r.solar_weighted for r in heliogauge.list_readings()] == pytest.approx([0.8585] * 2, abs=0.0003)
+    assert [(s.name, s.version) for s in heliogauge.list_standards()] == [("ref", 2)]
+
+
+def test_a_later_step_is_applied_once_and_keeps_the_data(version_1, monkeypatch):
+    step = ("ALTER TABLE assets ADD COLUMN x_m REAL", "UPDATE assets SET x_m = 1")
+    monkeypatch.setattr(_schema, "MIGRATIONS", (*_schema.MIGRATIONS, step))
+    assert len(heliogauge.list_readings()) == len(heliogauge.list_readings()) == 2
+    assert sql(version_1, "PRAGMA user_version") == [(len(_schema.MIGRATIONS),)]
+    assert sql(version_1, "SELECT DISTINCT x_m FROM assets") == [(1,)]
+
+
+def test_a_failed_step_leaves_the_store_as_it_was(version_1, monkeypatch):
+    before = version_1.read_bytes()
+    monkeypatch.setattr(_schema, "MIGRATIONS", (*_schema.MIGRATIONS, ("DELETE FROM results", "NOT SQL")))
+    with pytest.raises(StoreError):
+        heliogauge.list_readings()
+    assert version_1.read_bytes() == before
+
+
+def test_results_of_an_older_method_are_derived_again(version_1):
+    sql(version_1, "UPDATE results SET solar_weighted = 0.5")
+    sql(version_1, f"UPDATE logs SET method_version = {_derive.METHOD_VERSION - 1}")
+    assert heliogauge.list_readings()[0].solar_weighted == pytest.approx(0.8585, abs=0.0003)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda path: (MadeLog().store(), sql(path, "PRAGMA user_version = 99")), "Update Heliogauge"),
+        (lambda path: sql(path, "CREATE TABLE recipes (name)"), "another program's database"),
+        (lambda path: path.write_text("wavelength,reflectance\n" * 20), "not a Heliogauge store"),
+    ],
+)
+def test_a_file_that_is_not_ours_is_left_untouched(store, spoil, cause):
+    spoil(store)
+    before = store.read_bytes()
+    with pytest.raises(StoreError, match=f"store.sqlite: .*{cause}"):
+        heliogauge.add_mirror_type("glass")
+    assert store.read_bytes() == before
+
+
+def test_a_folder_or_an_impossible_path(tmp_path):
+    (tmp_path / "file").touch()
+    for path in (tmp_path, tmp_path / "file" / "store.sqlite"):
+        with pytest.raises(StoreError, match="cannot use the store"):
+            heliogauge.add_mirror_type("glass", store=path)
+
+
+def test_looking_makes_no_store(store):
+    assert heliogauge.list_readings() == heliogauge.list_standards() == []
+    assert not store.exists()
+
+
+def test_where_the_store_is(store, monkeypatch):
+    assert (store_path("given.sqlite"), store_path(None)) == (Path("given.sqlite"), store)
+    monkeypatch.delenv("HELIOGAUGE_STORE")
+    assert store_path(None).parts[-2:] == ("heliogauge", "store.sqlite")
+
+
+def test_labels_build_the_tree_of_assets(store):
+    MadeLog().calibrate().read(0.8, label="L1/C2/M3/07").read(0.8, label="L1/9").read(0.8, label="P0001").store()
+    assert sql(store, "SELECT a.kind, a.label, p.label FROM assets a LEFT JOIN assets p ON p.id = a.parent_id") == [
+        ("plant", "", None),
+        ("loop", "L1", ""),
+        ("collector", "L1/C2", "L1"),
+        ("module", "L1/C2/M3", "L1/C2"),
+        ("mirror", "L1/C2/M3/07", "L1/C2/M3"),
+        ("mirror", "L1/9", "L1"),
+        ("mirror", "P0001", ""),
+    ]
