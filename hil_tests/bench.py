@@ -114,7 +114,8 @@ def series(board, count):
     for i in range(count):
         board.wait(0.013 * (i % 17))
         board.press("measure")
-    readings = synced(board, last=count)
+    # By record, not by time: board time runs ahead of the wall clock, and each sync sets it back.
+    readings = sorted(synced(board, with_replaced=True), key=lambda reading: reading.sequence)[-count:]
     assert all(reading.good for reading in readings), [reading.flags for reading in readings]
     return readings
 

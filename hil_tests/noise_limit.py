@@ -7,7 +7,7 @@ from hil_tests.bench import CLEAN
 from tests.dusty_mirrors import BANDS
 
 _NOISE = 0.0005 * 0.94  # in each sample, in units of reflectance
-_SAMPLES = 400
+_SAMPLES = 424
 
 
 def channel_limit(reflectance):

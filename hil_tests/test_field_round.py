@@ -146,4 +146,4 @@ def test_a_reading_across_the_wrap_of_the_microsecond_counter(board):
     assert board._rig.pico.now_us < 1 << 30
     assert shown(board.press("measure")) == pytest.approx(TRUTH, abs=0.0005)
     assert board._rig.pico.now_us > 1 << 30
-    assert board._rig.converter.frames - frames < 7 * 415
+    assert board._rig.converter.frames - frames < 7 * 431

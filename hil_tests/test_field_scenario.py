@@ -42,7 +42,8 @@ def shifts(board):
 
 
 def test_daylight_and_led_drift_do_not_shift_the_result(board):
-    assert shifts(board).max() <= 0.0002
+    found = shifts(board)
+    assert 0 < found.min() and found.max() <= 0.0002
 
 
 def test_the_result_goes_wrong_without_the_lock_in(tmp_path):
@@ -56,7 +57,7 @@ def test_the_result_goes_wrong_without_the_lock_in(tmp_path):
 
 
 def test_the_result_goes_wrong_without_the_reference(tmp_path):
-    with altered_board(tmp_path, LOCKIN, "self._steps(_REFERENCE)", "[24_000_000] * board.CYCLES") as board:
+    with altered_board(tmp_path, LOCKIN, "self._steps(_REFERENCE)", "[48_000_000] * board.CYCLES") as board:
         prepare(board)
         assert shown(board.press("measure")) == pytest.approx(TRUTH, abs=0.001)
         board.conditions.head_c += 30

@@ -120,7 +120,7 @@ def test_one_bad_crc_is_measured_again(board):
     before = converter.frames
     converter.corrupt_frames = {before + 1003}
     assert shown(board.press("measure")) == pytest.approx(TRUTH, abs=0.0005)
-    assert converter.frames - before > 7 * 408 + 100
+    assert converter.frames - before > 7 * 424 + 100
 
 
 def test_repeated_bad_crcs(board):
@@ -133,7 +133,7 @@ def test_one_missed_conversion_is_measured_again(board):
     frames = itertools.count()
     board._rig.pico.stall_us = lambda: 600 if next(frames) == 1000 else 0
     assert shown(board.press("measure")) == pytest.approx(TRUTH, abs=0.0005)
-    assert next(frames) > 7 * 408 + 100
+    assert next(frames) > 7 * 424 + 100
 
 
 @pytest.mark.parametrize("stall_us", [lambda frame: 600 * (frame % 300 == 299), lambda frame: 200])

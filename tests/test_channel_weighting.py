@@ -6,7 +6,7 @@ import pytest
 from heliogauge import InputError
 from heliogauge.optics import Spectrum, solar_weighted
 from heliogauge.reflectometer._bands import band_means
-from heliogauge.reflectometer._weighting import weighting
+from heliogauge.reflectometer._weighting import _splines, weighting
 from tests.dusty_mirrors import BANDS, MIRRORS, trial
 
 each_mirror = pytest.mark.parametrize("clean", MIRRORS.values(), ids=MIRRORS)
@@ -16,6 +16,16 @@ def test_a_band_mean_of_a_parabola_has_the_gaussians_variance():
     wavelength_nm = np.arange(300.0, 1600)
     [mean] = band_means(Spectrum(wavelength_nm, ((wavelength_nm - 850) / 100) ** 2), [(850, 35)])
     assert mean == pytest.approx((35 / np.sqrt(8 * np.log(2)) / 100) ** 2, rel=0.01)
+
+
+def test_the_splines_are_scipys_natural_ones():
+    from scipy.interpolate import CubicSpline
+
+    spline = CubicSpline(np.log([centre for centre, _ in BANDS]), np.eye(6), bc_type="natural")
+    inside = np.linspace(405, 1350, 50)
+    assert np.allclose(_splines(BANDS, inside, hold_ends=False), spline(np.log(inside)))
+    beyond = spline(np.log(1350)) + spline(np.log(1350), 1) * np.log(2500 / 1350)
+    assert np.allclose(_splines(BANDS, np.array([2500.0]), hold_ends=False), beyond)
 
 
 @each_mirror

@@ -13,9 +13,9 @@ CHANNELS = (
     (1350, 85, 11, 5),
 )
 MUX_PINS = (12, 13, 14)  # least significant first
-MUX_SETTLE_US = 1000
+MUX_SETTLE_US = 200
 ANALOG_POWER_PIN = 15  # high switches on the amplifiers and the converter's oscillator
-ANALOG_SETTLE_MS = 20
+ANALOG_SETTLE_MS = 10
 
 SPI_BUS = 0
 SPI_HZ = 8_000_000
@@ -48,7 +48,7 @@ HALF_CYCLE_SAMPLES = 8
 SETTLING_SAMPLES = 3  # the converter's sinc3 filter is three conversions long
 CYCLES = 25
 # Noise is read this many times 10 Hz beside the carrier, away from where lamp flicker lands.
-QUIET_BINS = (2, 3, 4, 7)
+QUIET_BINS = (2, 3, 4)
 
 # Limits behind the flags. Ratios are signal over reference, about 1 on a perfect mirror.
 SATURATION_COUNTS = 8_300_000

@@ -2,7 +2,9 @@
 
 The LED is off, on, off, ... off, for half a cycle each, in step with the conversions. Each lit half is
 compared with the mean of the dark halves on both sides. That removes steady daylight and a straight ramp
-exactly, and the sum over 100 ms removes flicker at 100 and 120 Hz. docs/method.md derives the noise.
+exactly, and the sum over 100 ms removes flicker at 100 and 120 Hz. Cycles are taken in overlapping pairs,
+which softens the ends of that window, so flicker that is fading or a little off its frequency goes too.
+docs/method.md derives the noise.
 """
 
 import math
@@ -22,7 +24,7 @@ if TYPE_CHECKING:
 
 _SIGNAL = const(0)
 _REFERENCE = const(1)
-_HALVES = 2 * board.CYCLES + 1
+_HALVES = 2 * board.CYCLES + 3
 _KEPT = board.HALF_CYCLE_SAMPLES - board.SETTLING_SAMPLES
 
 
@@ -98,13 +100,14 @@ class LockIn:
         if reference_sum > 0:
             ratio = signal_sum / reference_sum
             noise = _standard_error([s - ratio * r for s, r in zip(signal, reference)]) / reference_sum
-        count = 2 * _KEPT * board.CYCLES
+        count = 4 * _KEPT * board.CYCLES
         return Amplitudes(signal_sum // count, reference_sum // count, noise, peak)
 
     def _steps(self, photodiode: int) -> list[int]:
-        """Twice lit less dark, for each cycle."""
+        """Four times lit less dark, for each pair of neighbouring cycles."""
         sums = self._sums
-        return [2 * sums[i] - sums[i - 2] - sums[i + 2] for i in range(2 + photodiode, 2 * _HALVES, 4)]
+        cycles = [2 * sums[i] - sums[i - 2] - sums[i + 2] for i in range(2 + photodiode, 2 * _HALVES, 4)]
+        return [cycles[i] + cycles[i + 1] for i in range(board.CYCLES)]
 
 
 def _standard_error(residuals: list[float]) -> float:
@@ -116,7 +119,7 @@ def _standard_error(residuals: list[float]) -> float:
         last = before = 0.0
         for residual in residuals:
             last, before = residual + twice_cosine * last - before, last
-        # Neighbouring cycles share a dark half, which lowers a bin's power against that of the sum.
-        share = (6 + twice_cosine) / 8
+        # The shared dark halves and the pairing each lower a bin's power against that of the sum.
+        share = (6 + twice_cosine) / 8 * (2 + twice_cosine) / 4
         power += (last * last + before * before - twice_cosine * last * before) / share
     return math.sqrt(max(0.0, power) / len(board.QUIET_BINS))

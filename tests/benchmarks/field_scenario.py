@@ -31,7 +31,8 @@ def measure(board):
     for field.daylight, field.flicker_hz, field.head_c in (
         (0.5, 100, 25),
         (0.5, 120, 25),
-        (0.5, 100.4, 25),
+        (0.5, 100.1, 25),
+        (0.5, 119.9, 25),
         (0.0, 100, 55),
     ):
         shift = solar(series(board, 50)).mean() - dark

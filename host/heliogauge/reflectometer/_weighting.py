@@ -45,16 +45,18 @@ def _generic_mirror() -> Spectrum:
 
 def _splines(bands: Bands, wavelength_nm: Floats, hold_ends: bool) -> Floats:
     """Column j is the spline that is 1 at LED j and 0 at the others."""
-    from scipy.interpolate import CubicSpline
-
     if len(bands) == 1:
         return np.ones((wavelength_nm.size, 1))
     knots = np.log([centre_nm for centre_nm, _ in bands])
-    spline = CubicSpline(knots, np.eye(len(bands)), bc_type="natural")
+
+    def terms(x: Floats) -> Floats:
+        return np.column_stack([np.abs(x[:, None] - knots) ** 3, np.ones_like(x), x])
+
+    # With cubes whose coefficients sum to zero, and do so when weighted by their knots too, the ends are straight.
+    conditions = np.vstack([terms(knots), np.pad([np.ones_like(knots), knots], ((0, 0), (0, 2)))])
     x = np.log(wavelength_nm)
-    within = np.clip(x, knots[0], knots[-1])
-    beyond = 0.0 if hold_ends else (x - within)[:, None]
-    return np.asarray(spline(within) + beyond * spline(within, 1))
+    coefficients = np.linalg.solve(conditions, np.eye(len(bands) + 2, len(bands)))
+    return np.asarray(terms(np.clip(x, knots[0], knots[-1]) if hold_ends else x) @ coefficients, dtype=float)
 
 
 def _weights(clean: Spectrum, bands: Bands, hold_ends: bool = False) -> Floats:

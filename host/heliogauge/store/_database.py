@@ -12,6 +12,7 @@ from heliogauge.store import _schema
 StorePath = str | os.PathLike[str] | None
 
 _BUSY_TIMEOUT_S = 30.0
+_CACHE_KIB = 65536
 _CAUSES = {
     "SQLITE_NOTADB": "it is not a Heliogauge store",
     "SQLITE_CORRUPT": "the file is damaged. Restore it from a backup",
@@ -72,6 +73,7 @@ def _connect(path: Path | None) -> closing[sqlite3.Connection]:
         # An instrument may overwrite what a commit has acknowledged, so a commit must be on the disk.
         db.execute("PRAGMA synchronous = EXTRA")
         db.execute("PRAGMA fullfsync = ON")
+        db.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
         if _version(db, path) < len(_schema.MIGRATIONS):
             _migrate(db, path)
     except BaseException:

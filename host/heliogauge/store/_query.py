@@ -10,7 +10,7 @@ import numpy as np
 from heliogauge.reflectometer._reading import Budget, Provenance, Reading
 from heliogauge.store._assets import UNDER_LABEL
 from heliogauge.store._logs import moment
-from heliogauge.store._results import CHANNEL_TYPE, VALUE_COLUMNS
+from heliogauge.store._results import DETAIL_TYPE, DETAILS, VALUE_COLUMNS
 from heliogauge_shared import flags, reflectometer
 from heliogauge_shared.fields import Cursor
 from heliogauge_shared.records import Record
@@ -58,9 +58,7 @@ def count_readings(db: sqlite3.Connection, selection: Selection) -> int:
 def select_readings(db: sqlite3.Connection, selection: Selection, last: int | None = None) -> Iterator[Reading]:
     """Oldest first; those without a time, whose age nobody knows, come at the end."""
     provenances = _provenances(db)
-    columns = "serial, identity, plant, visit, replaced, raw, flags, derivation_id, channels, " + ", ".join(
-        VALUE_COLUMNS
-    )
+    columns = "serial, identity, plant, visit, replaced, raw, flags, derivation_id, detail, " + ", ".join(VALUE_COLUMNS)
     order = ("ifnull(utc, 1 << 32)", "log_id", "sequence")
     query = f"SELECT {columns} {_from_where(selection)} ORDER BY "
     rows: Iterator[tuple[Any, ...]]
@@ -69,12 +67,13 @@ def select_readings(db: sqlite3.Connection, selection: Selection, last: int | No
     else:
         query += ", ".join(f"{term} DESC" for term in order) + " LIMIT :last"
         rows = reversed(db.execute(query, {**asdict(selection), "last": min(last, 1 << 62)}).fetchall())
-    for serial, identity, plant, visit, replaced, raw, found, derivation, channels, *values in rows:
+    for serial, identity, plant, visit, replaced, raw, found, derivation, detail, *values in rows:
         record = Record(raw)
         taken = reflectometer.Reading.unpack(Cursor(record.payload))
-        solar, uncertainty, cleanliness, cleanliness_uncertainty, receiver, receiver_uncertainty, *budget = values
+        solar, uncertainty, cleanliness, receiver = values
         provenance, wavelengths_nm = provenances.get(derivation, (None, []))
-        reflectances = np.frombuffer(channels, CHANNEL_TYPE).tolist() if solar is not None else []
+        # Single precision is good to seven decimals here, and its further digits would only be clutter.
+        numbers = np.frombuffer(detail or b"", DETAIL_TYPE).astype(float).round(7).tolist()
         head_centi_c = taken.sweep.head_centi_c
         yield Reading(
             instrument=serial,
@@ -91,11 +90,11 @@ def select_readings(db: sqlite3.Connection, selection: Selection, last: int | No
             solar_weighted=solar,
             uncertainty=uncertainty,
             cleanliness=cleanliness,
-            cleanliness_uncertainty=cleanliness_uncertainty,
+            cleanliness_uncertainty=None if cleanliness is None else numbers[0],
             receiver_reflectance=receiver,
-            receiver_uncertainty=receiver_uncertainty,
-            budget=Budget(*budget) if solar is not None else None,
-            channels_nm={nm: round(value, 7) for nm, value in zip(wavelengths_nm, reflectances, strict=False)},
+            receiver_uncertainty=None if receiver is None else numbers[1],
+            budget=Budget(*numbers[2 : len(DETAILS)]) if numbers else None,
+            channels_nm=dict(zip(wavelengths_nm, numbers[len(DETAILS) :], strict=False)),
             head_c=None if head_centi_c == reflectometer.NO_TEMPERATURE else head_centi_c / 100,
             battery_v=taken.battery_mv / 1000,
             derived_from=provenance,

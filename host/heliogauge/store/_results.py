@@ -1,8 +1,10 @@
 """Writing what is derived from reflectometer records. All of it can be thrown away and derived again."""
 
 import sqlite3
-from collections.abc import Iterable, Iterator
-from dataclasses import astuple, dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
 
 from heliogauge.store._assets import mirror_asset
 from heliogauge_shared import records
@@ -10,13 +12,10 @@ from heliogauge_shared.fields import Cursor
 from heliogauge_shared.records import Record
 from heliogauge_shared.reflectometer import Reading
 
-# The columns of `results` that hold a number for each reading, in order.
-VALUE_COLUMNS = (
-    "solar_weighted",
-    "uncertainty",
-    "cleanliness",
+# The numbers that have a column of `results`, and those that its `detail` holds before the channels.
+VALUE_COLUMNS = ("solar_weighted", "uncertainty", "cleanliness", "receiver")
+DETAILS = (
     "cleanliness_uncertainty",
-    "receiver",
     "receiver_uncertainty",
     "u_noise",
     "u_standard",
@@ -24,8 +23,10 @@ VALUE_COLUMNS = (
     "u_sampling",
     "u_scattering",
 )
-CHANNEL_TYPE = "<f4"
+DETAIL_TYPE = "<f4"
 
+# One statement for many rows is twice as fast. Old versions of SQLite take 999 parameters.
+_ROWS_A_STATEMENT = 100
 _BATCH = 20_000
 
 
@@ -67,6 +68,7 @@ def file_readings(db: sqlite3.Connection, log: int, plant: str, new: list[Record
 
 
 def outdate_all(db: sqlite3.Connection) -> None:
+    db.execute("DELETE FROM results")
     db.execute("UPDATE logs SET derive_from = 0")
 
 
@@ -85,25 +87,37 @@ def drop_results(db: sqlite3.Connection, log: int, first: int) -> None:
     db.execute("DELETE FROM derivations WHERE log_id = ? AND calibration >= ?", (log, first))
 
 
-def raw_readings(db: sqlite3.Connection, log: int, first: int) -> Iterator[list[tuple[bytes, int]]]:
-    """Raw bytes and asset of the readings from a sequence number on, in batches."""
-    cursor = db.execute(
-        "SELECT raw, asset_id FROM readings CROSS JOIN records USING (log_id, sequence) "
-        "WHERE log_id = ? AND sequence >= ? ORDER BY sequence",
-        (log, first),
-    )
-    while batch := cursor.fetchmany(_BATCH):
+def _batches(db: sqlite3.Connection, select: str, log: int, first: int) -> Iterator[list[Any]]:
+    cursor = db.execute(f"{select} log_id = ? AND sequence >= ? ORDER BY sequence", (log, first))
+    while batch := [value for (value,) in islice(cursor, _BATCH)]:
         yield batch
 
 
+def raw_readings(db: sqlite3.Connection, log: int, first: int) -> Iterator[list[bytes]]:
+    """The readings' records from a sequence number on, in batches."""
+    return _batches(db, f"SELECT raw FROM records WHERE kind = {records.READING} AND", log, first)
+
+
+def reading_assets(db: sqlite3.Connection, log: int, first: int) -> Iterator[list[int]]:
+    """Their assets, in the same batches. Two scans are much quicker than a join."""
+    return _batches(db, "SELECT asset_id FROM readings WHERE", log, first)
+
+
 def add_derivation(db: sqlite3.Connection, log: int, derivation: Derivation) -> int:
-    row = (log, *astuple(derivation))
+    row = (log, *vars(derivation).values())
     return db.execute(f"INSERT INTO derivations VALUES (NULL{', ?' * len(row)})", row).lastrowid or 0
 
 
-def add_results(db: sqlite3.Connection, log: int, rows: Iterable[tuple[object, ...]]) -> None:
-    """Rows of sequence, derivation, flags, VALUE_COLUMNS and channels. SQLite keeps a NaN as NULL."""
-    db.executemany(f"INSERT INTO results VALUES ({log:d}, ?, nullif(?, 0), ?{', ?' * len(VALUE_COLUMNS)}, ?)", rows)
+def add_results(db: sqlite3.Connection, log: int, columns: Sequence[Sequence[object]]) -> None:
+    """Columns of sequence, derivation or 0, flags, VALUE_COLUMNS and detail. SQLite keeps a NaN as NULL."""
+    width = len(columns)
+    cells: list[object] = [None] * (width * len(columns[0]))
+    for i, column in enumerate(columns):
+        cells[i::width] = column
+    row = f"({log:d}, ?, nullif(?, 0){', ?' * (width - 2)})"
+    for start in range(0, len(cells), width * _ROWS_A_STATEMENT):
+        part = cells[start : start + width * _ROWS_A_STATEMENT]
+        db.execute("INSERT INTO results VALUES " + ", ".join([row] * (len(part) // width)), part)
 
 
 def mark_derived(db: sqlite3.Connection, log: int, method_version: int) -> None:

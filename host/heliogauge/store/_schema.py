@@ -115,15 +115,8 @@ CREATE TABLE results (
     solar_weighted REAL,
     uncertainty REAL,
     cleanliness REAL,
-    cleanliness_uncertainty REAL,
     receiver REAL,
-    receiver_uncertainty REAL,
-    u_noise REAL,
-    u_standard REAL,
-    u_drift REAL,
-    u_sampling REAL,
-    u_scattering REAL,
-    channels BLOB,
+    detail BLOB,
     PRIMARY KEY (log_id, sequence)
 ) WITHOUT ROWID
 """

@@ -9,7 +9,7 @@ from heliogauge.reflectometer._evaluation import METHOD_VERSION, Evaluation, eva
 from heliogauge.store import _results
 from heliogauge.store._assets import assigned_mirror_types
 from heliogauge.store._database import StorePath, open_store, transaction
-from heliogauge.store._results import CHANNEL_TYPE, VALUE_COLUMNS, Derivation
+from heliogauge.store._results import DETAIL_TYPE, DETAILS, VALUE_COLUMNS, Derivation
 from heliogauge.workflows._log_history import LogHistory
 from heliogauge.workflows._raw_arrays import reading_table, sweeps
 from heliogauge.workflows._references import References
@@ -52,8 +52,9 @@ def derive_outdated(db: sqlite3.Connection) -> int:
         first = history.calibration_before(changed)
         _results.drop_results(db, log, first)
         deriver = _Deriver(db, log, history, assigned)
+        assets = _results.reading_assets(db, log, first)
         for batch in _results.raw_readings(db, log, first):
-            deriver.derive(batch)
+            deriver.derive(batch, next(assets) if assigned else None)
             count += len(batch)
         _results.mark_derived(db, log, METHOD_VERSION)
     return count
@@ -68,14 +69,16 @@ class _Deriver:
         self._type_of_asset = {asset: self._type_names.index(name) for asset, name in assigned.items()}
         self._derivations: dict[Derivation, int] = {}
 
-    def derive(self, batch: list[tuple[bytes, int]]) -> None:
-        table = reading_table([raw for raw, _ in batch])
-        types = [self._type_of_asset.get(asset, 0) for _, asset in batch]
+    def derive(self, batch: list[bytes], assets: list[int] | None) -> None:
+        table = reading_table(batch)
+        types = np.zeros(len(batch), np.int64)
+        if assets:
+            types[:] = [self._type_of_asset.get(asset, 0) for asset in assets]
         keys = np.column_stack([table["calibration"], table["mirror_type"], types])
         found = table["flags"].astype(np.int64) & ~_JUDGED_HERE
         derivations = np.zeros(len(batch), np.int64)
         values = np.full((len(VALUE_COLUMNS), len(batch)), np.nan)
-        channels = np.full(len(batch), None, object)
+        details: list[bytearray | None] = [None] * len(batch)
 
         order = np.lexsort(keys.T)
         for rows in np.split(order, np.flatnonzero(np.diff(keys[order], axis=0).any(axis=1)) + 1):
@@ -90,11 +93,15 @@ class _Deriver:
             found[rows] = _judged(found[rows], result)
             valued = found[rows] & flags.VOID == 0
             values[:, rows[valued]] = [getattr(result, column)[valued] for column in VALUE_COLUMNS]
-            packed = np.ascontiguousarray(result.channels[valued], CHANNEL_TYPE)
-            channels[rows[valued]] = packed.view(f"V{packed.shape[1] * packed.itemsize}").ravel().astype(object)
+            detail = np.column_stack([*(getattr(result, name) for name in DETAILS), result.channels])
+            packed = np.ascontiguousarray(detail[valued], DETAIL_TYPE)
+            blobs = packed.view(f"V{packed.shape[1] * packed.itemsize}").ravel().tolist()
+            # The sqlite3 module binds a bytearray directly, but looks for an adapter for bytes.
+            for row, blob in zip(rows[valued].tolist(), map(bytearray, blobs), strict=True):
+                details[row] = blob
 
-        columns = (table["sequence"], derivations, found, *values, channels)
-        _results.add_results(self._db, self._log, zip(*(column.tolist() for column in columns), strict=True))
+        columns = (table["sequence"], derivations, found, *values)
+        _results.add_results(self._db, self._log, [*(column.tolist() for column in columns), details])
 
     def _derivation_id(self, derivation: Derivation) -> int:
         if derivation not in self._derivations:
