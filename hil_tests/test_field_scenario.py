@@ -43,7 +43,7 @@ def shifts(board):
 
 def test_daylight_and_led_drift_do_not_shift_the_result(board):
     found = shifts(board)
-    assert 0 < found.min() and found.max() <= 0.0002
+    assert found.min() > 0 and found.max() <= 0.0002
 
 
 def test_the_result_goes_wrong_without_the_lock_in(tmp_path):

@@ -3,6 +3,7 @@
 import runpy
 import shutil
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 from types import SimpleNamespace
@@ -62,3 +63,7 @@ def build(instrument: str, root: Path, folder: Path, architecture: str | None) -
             shutil.copyfile(source, target)
         else:
             compile_file(source, name, target.with_suffix(".mpy"), architecture)
+
+
+if __name__ == "__main__":
+    build(sys.argv[1], source_root(), Path(sys.argv[2]), PICO_ARCHITECTURE)

@@ -1,5 +1,6 @@
 """The emulated reflectometer in the field scenario: time, repeatability, noise, and shifts."""
 
+import math
 import os
 import tempfile
 
@@ -7,7 +8,7 @@ import numpy as np
 
 import heliogauge
 from heliogauge.emulator import EmulatedReflectometer
-from hil_tests.bench import TRUTH, prepare, reading_time_s, series, solar
+from hil_tests.bench import TRUTH, prepare, reading_time_s, series, shown, solar
 from hil_tests.full_log import filled
 from hil_tests.noise_limit import channel_limit, solar_limit
 
@@ -39,6 +40,21 @@ def measure(board):
         print(f"Daylight {field.daylight} at {field.flicker_hz} Hz, head at {field.head_c} °C: shift {shift:+.6f}")
 
 
+def undetected_movement(board):
+    """The worst error that passes unflagged when the beam dips smoothly and is back before the last channel."""
+    worst = 0.0
+    for depth in (0.002, 0.004, 0.006, 0.008, 0.01, 0.015, 0.02, 0.03):
+        for _ in range(5):
+            start_s = board._rig.pico.now_us / 1e6 + 0.13
+            board.conditions.alignment = lambda t, depth=depth, start_s=start_s: (
+                1 - depth * math.sin(math.pi * min(max((t - start_s) / 0.53, 0), 1)) ** 2
+            )
+            rows = board.press("measure")
+            if rows[2].startswith("Last"):
+                worst = max(worst, abs(shown(rows) - TRUTH))
+    print(f"Largest error of a rocking movement that was not flagged: {worst:.4f}")
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder, EmulatedReflectometer() as board:
         os.environ["HELIOGAUGE_STORE"] = os.path.join(folder, "store.sqlite")
@@ -46,6 +62,7 @@ def main():
         times = [reading_time_s(board) for _ in range(50)]
         print(f"Button to saved value: median {np.median(times):.2f} s, longest {max(times):.2f} s")
         measure(board)
+        undetected_movement(board)
     with tempfile.TemporaryDirectory() as folder, EmulatedReflectometer() as board:
         os.environ["HELIOGAUGE_STORE"] = os.path.join(folder, "store.sqlite")
         prepare(board)

@@ -63,7 +63,7 @@ def configure(
     store: Store = None,
     as_json: Json = False,
 ) -> None:
-    """Load a standard, mirror type, route or settings; set the clock."""
+    """Load a standard, mirror type, route or settings."""
     from heliogauge.formats import read_route
 
     if route and no_route:

@@ -1,0 +1,48 @@
+"""The manual against the product."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import heliogauge
+from heliogauge import _firmware
+from heliogauge_shared import flags
+
+ROOT = Path(__file__).resolve().parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("boards/*/README.md")]
+
+
+def text(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def test_the_pin_table_is_the_board_files():
+    board = vars(_firmware.board_file("reflectometer", ROOT))
+    wired = {name: [value] for name, value in board.items() if name.endswith("_PIN")}
+    wired |= {"MUX_PINS": list(board["MUX_PINS"]), "BUTTON_PINS": list(board["BUTTON_PINS"].values())}
+    wired["CHANNELS"] = [pin for _, _, pin, _ in board["CHANNELS"]]
+    rows = re.findall(r"^\| ([\d, ]+) \| `(\w+)` \|", text("boards/reflectometer/README.md"), re.M)
+    assert {name: [int(pin) for pin in pins.split(",")] for pins, name in rows} == wired
+    pins = [pin for group in wired.values() for pin in group]
+    assert len(pins) == len(set(pins))
+
+
+def test_every_flag_and_function_is_in_the_manual():
+    assert all(f"`{name}`" in text("docs/field-manual.md") for _, name, _ in flags.NAMES)
+    assert all(f"`{name}`" in text("docs/commands.md") for name in heliogauge.__all__ if name.islower())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        linked = (page.parent / target if target else page).read_text(encoding="utf-8")
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in linked.lower().replace("-", " ")
+
+
+@pytest.mark.parametrize(("page", "printed"), [("commands.md", "Budget("), ("emulator.md", "DEAD LED")])
+def test_the_examples_run(page, printed, tmp_path):
+    [example] = re.findall(r"```python\n(.*?)```", text(f"docs/{page}"), re.S)
+    assert printed in subprocess.check_output([sys.executable, "-c", example], cwd=tmp_path, text=True)
