@@ -10,7 +10,7 @@ demo: .venv/installed
 	$(BIN)/heliogauge demo
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
 
 lint: .venv/installed-dev $(STUBS)/installed
 	$(BIN)/ruff check .

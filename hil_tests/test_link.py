@@ -81,17 +81,17 @@ def test_the_clock_keeps_any_date(board):
 
 
 def test_a_host_that_stops_reading_does_not_hold_up_the_buttons(board):
+    pico = board._rig.pico
     with terminal(board) as host:
-        request = host.frame("read", segment=1, offset=0, count=2048)
-    with socket.socket() as deaf:
-        deaf.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
-        deaf.connect(("127.0.0.1", int(board.port.rpartition(":")[2])))
-        before_us = board._rig.pico.now_us
-        deaf.sendall(request * 100)
-        board.wait(2)
-        assert board._rig.pico.usb.room < 64
-        assert board._rig.pico.now_us - before_us < 3e6
+        pico.usb.host_reads = False
+        host.connection.write(host.frame("read", segment=1, offset=0, count=2048))
+        while pico.usb.room:
+            board.wait(0.01)
+        before_us = pico.now_us
+        host.connection.write(host.frame("info"))
         assert reading_time_s(board) <= 1.0
+        assert pico.now_us - before_us < 1.2e6
+        pico.usb.host_reads = True
     assert len(synced(board)) == 1
 
 

@@ -21,6 +21,8 @@ class UsbPort:
         self.from_host = bytearray()
         self.interrupted = False
         self.plugged = True
+        # False models a host whose buffers are full, since its program has stopped reading.
+        self.host_reads = True
         # Applied to the bytes on the wire, to model a bad line.
         self.to_board_fault: Callable[[bytes], bytes] = lambda data: data
         self.to_host_fault: Callable[[bytes], bytes] = lambda data: data
@@ -33,7 +35,7 @@ class UsbPort:
         """Those to watch for reading, and for writing."""
         host = [self._host] if self._host else []
         listening = host if len(self.from_host) < _RX_BUFFER_BYTES else []
-        return [self._server, *listening], host if self._to_host else []
+        return [self._server, *listening], host if self._to_host and self.host_reads else []
 
     def write(self, data: bytes) -> None:
         """Send what fits. With no host, bytes are lost as they are on a Pico."""
@@ -53,7 +55,6 @@ class UsbPort:
             else:
                 newcomer.setblocking(False)
                 newcomer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                newcomer.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)
                 self._host = newcomer
 
     def disconnect(self) -> None:
@@ -66,7 +67,7 @@ class UsbPort:
         self._server.close()
 
     def _send(self) -> None:
-        if self._host and self._to_host:
+        if self._host and self._to_host and self.host_reads:
             try:
                 self._to_host = self._to_host[self._host.send(self._to_host) :]
             except BlockingIOError:
