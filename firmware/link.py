@@ -62,6 +62,10 @@ class Link:
                 return True
         return False
 
+    def busy(self) -> bool:
+        """Whether `serve` has something to do."""
+        return bool(self._readable.poll(0) or (self._sent < len(self._outgoing) and self._writable.poll(0)))
+
     def _send(self) -> None:
         while self._sent < len(self._outgoing) and self._writable.poll(0):
             sys.stdout.buffer.write(self._outgoing[self._sent : self._sent + _PACKET])

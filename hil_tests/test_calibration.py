@@ -83,7 +83,7 @@ def test_calibrating_on_the_wrong_mirror_is_questioned(board):
 def test_each_reading_uses_the_calibration_in_force(board):
     board.press("measure")
     [before] = synced(board)
-    board.conditions.lens_transmittance = 0.97
+    board.conditions.lens_transmittance = 0.985
     calibrate_by_buttons(board)
     measure_dusty(board)
     first, second = synced(board)
@@ -174,3 +174,23 @@ def test_without_a_mirror_type_the_fallback_is_wider_and_says_so(board):
     bare = heliogauge.measure(board.port)
     assert (bare.derived_from.weighting, bare.cleanliness) == ("fallback", None)
     assert abs(bare.solar_weighted - TRUTH) < bare.uncertainty > 5 * typed.uncertainty
+
+
+def test_the_question_of_a_failed_check_outlasts_sleep(board):
+    board.conditions.lens_transmittance = 0.95
+    question = check_by_buttons(board)
+    board.wait(130)
+    assert board.screen() == [""] * 4
+    assert board.press("menu") == question
+    assert board.press("menu")[0] == "CHECK FAILED"
+
+
+def test_a_correction_travels_with_the_log_to_another_store(board, tmp_path):
+    other = tmp_path / "other.sqlite"
+    board.press("measure")
+    heliogauge.sync(board.port, store=other)
+    heliogauge.correct_standard("ref", scaled(STANDARD, 0.97))
+    heliogauge.configure(board.port)
+    board.press("measure")
+    heliogauge.sync(board.port, store=other)
+    assert solar(heliogauge.list_readings(store=other)) == pytest.approx([0.97 * TRUTH] * 2, abs=0.0005)

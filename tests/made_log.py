@@ -40,8 +40,8 @@ class MadeLog:
         self.records.append(records.seal(kind, self.sequence, utc, payload))
         return self.sequence
 
-    def calibrate(self, hour=0, gain=1.0, noise_ppm=0, standard="ref"):
-        certificate = Standard(standard, list(BANDS), [900_000] * len(BANDS), 2000)
+    def calibrate(self, hour=0, gain=1.0, noise_ppm=0, standard="ref", certified=0.9):
+        certificate = Standard(standard, list(BANDS), [round(1e6 * certified)] * len(BANDS), 2000)
         payload = Calibration(sweep(0, gain, noise_ppm), sweep(0.9, gain, noise_ppm), certificate).pack()
         self.calibration = self._add(records.CALIBRATION, hour, payload)
         return self

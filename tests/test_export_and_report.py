@@ -100,3 +100,14 @@ def test_reports_of_nothing_and_of_too_much_are_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(_report, "_MAX_READINGS", 5)
     with pytest.raises(InputError, match="--since"):
         heliogauge.report(tmp_path / "report.html")
+
+
+def test_only_our_own_files_are_replaced(tmp_path):
+    certificate = tmp_path / "certificate.csv"
+    certificate.write_text("nm,R\n")
+    for write in (heliogauge.export, heliogauge.report):
+        with pytest.raises(InputError, match="did not write"):
+            write(certificate)
+    assert certificate.read_text() == "nm,R\n"
+    for write, name in ((heliogauge.export, "a.csv"), (heliogauge.export, "a.json"), (heliogauge.report, "a.html")):
+        assert write(tmp_path / name) == write(tmp_path / name)

@@ -10,10 +10,11 @@ import pytest
 
 import heliogauge
 from heliogauge import Filter, InputError
+from heliogauge.optics import Spectrum
 from heliogauge.reflectometer._weighting import weighting
 from heliogauge.store import _results
 from heliogauge_shared import flags, records
-from tests.dusty_mirrors import BANDS
+from tests.dusty_mirrors import BANDS, MIRRORS
 from tests.made_log import MadeLog, grey
 
 
@@ -210,3 +211,41 @@ def test_filters():
     assert [reading.label for reading in heliogauge.list_readings(last=2)] == ["L1/a", "L%"]
     with pytest.raises(InputError, match="several plants"):
         heliogauge.assign_mirror_type(None)
+
+
+def test_the_head_may_have_been_cleaned_after_the_last_check():
+    [reading] = results(MadeLog().calibrate().check(1, 0.982).read(0.9, 18))
+    assert 0.01 < abs(reading.solar_weighted - 0.9) < reading.uncertainty
+
+
+def test_the_next_calibration_may_show_that_the_standard_was_dirty():
+    [reading] = results(MadeLog().calibrate(gain=0.985).read(0.9, 0.05).calibrate(24))
+    assert 0.01 < abs(reading.solar_weighted - 0.9) < reading.uncertainty
+
+
+def test_a_correction_leaves_another_mirror_of_that_name_alone():
+    MadeLog().calibrate().read(0.8).store()
+    MadeLog("00000002").calibrate(1, certified=0.95).read(0.8, 1).store()
+    with pytest.raises(InputError, match="different standards"):
+        heliogauge.correct_standard("ref", grey(0.909))
+    heliogauge.add_standard(grey(0.9), name="ref")
+    heliogauge.correct_standard("ref", grey(0.909))
+    assert [r.solar_weighted for r in heliogauge.list_readings()] == close([0.808, 0.8 * 0.95 / 0.9])
+
+
+def test_replacing_a_mirror_type_keeps_what_is_not_given():
+    heliogauge.add_mirror_type("a", grey(0.9), uncertainty=0.002, collector="tower")
+    new = heliogauge.add_mirror_type("a", grey(0.92), replace_existing=True)
+    assert (new.uncertainty, new.collector) == (0.002, "tower")
+    new = heliogauge.add_mirror_type("a", scattering="lambertian", replace_existing=True)
+    assert (new.version, new.clean, bool(new.spectrum)) == (3, close(0.92), True)
+
+
+def test_a_coarse_or_padded_clean_spectrum_is_refused():
+    clean = MIRRORS["silvered glass"]
+    x = clean.wavelength_nm
+    heliogauge.add_mirror_type("50 nm", Spectrum(x[::10], clean.value[::10]))
+    with pytest.raises(InputError, match="too coarse, above all from 300 to 400 nm"):
+        heliogauge.add_mirror_type("100 nm", Spectrum(x[::20], clean.value[::20]))
+    with pytest.raises(InputError, match="exactly 0 beyond 1800 nm"):
+        heliogauge.add_mirror_type("padded", Spectrum(x, clean.value * (x <= 1800)))

@@ -60,7 +60,7 @@ MIN_STANDARD_RATIO = 0.2
 MIN_MIRROR_REFLECTANCE = 0.05  # in the brightest channel
 MIN_CHANNEL_SHARE = 0.01  # of the brightest channel; less means a dead photodiode
 MAX_CHECK_CHANGE = 0.02  # in any channel, relative
-MAX_CALIBRATION_CHANGE = 0.05  # more than this asks whether the head is on the standard
+MAX_CALIBRATION_CHANGE = 0.02  # more than this asks whether the head is on the standard
 STALE_AFTER_K = 40
 
 # 34 segments of eight 4 KiB blocks leave 80 of the 352 blocks for firmware, route and littlefs itself.

@@ -7,6 +7,7 @@ bits of their word.
 The chip numbers nothing that it sends, so a missed conversion is found from the time.
 """
 
+from array import array
 from time import sleep_ms, ticks_add, ticks_diff, ticks_us
 
 import micropython
@@ -14,8 +15,6 @@ from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from array import array
-
     from machine import SPI, Pin
     from viper_types import ptr8, ptr32
 
@@ -34,6 +33,9 @@ _WREG_DONE = const(0x4000)
 _ID = const(0x00)
 _MODE = const(0x02)
 _CLOCK = const(0x03)
+_GAIN = const(0x04)
+_CH0_CFG = const(0x09)
+_CH1_CFG = const(0x0E)
 
 _ID_TWO_CHANNELS = const(0x22)
 # 24-bit words, CCITT, SPI timeout on, DRDY as a level; and the reset flag cleared, so that STATUS shows a
@@ -41,6 +43,8 @@ _ID_TWO_CHANNELS = const(0x22)
 _MODE_VALUE = const(0x0110)
 _CLOCK_BOTH_HIGH_RESOLUTION = const(0x0302)
 _OVERSAMPLING = (128, 256, 512, 1024, 2048, 4096, 8192)
+_GAINS = (1, 2, 4, 8, 16, 32, 64, 128)
+_INPUTS_SHORTED = const(0x0001)
 # All of STATUS but F_RESYNC: unlocked, not reset, 24-bit words, new data in both channels.
 _STATUS_MASK = const(0xBFFF)
 _STATUS_FRESH = const(0x0103)
@@ -66,22 +70,19 @@ def _decode(frame: ptr8, samples: ptr32, index: int) -> int:
 
 
 class ADS131M02:
-    def __init__(
-        self, spi: SPI, cs: Pin, drdy: Pin, reset: Pin, scratch: array[int], clock_hz: int, oversampling: int
-    ) -> None:
-        """`scratch` is an array("i") of two or more, which commands and `start` may overwrite."""
+    def __init__(self, spi: SPI, cs: Pin, drdy: Pin, reset: Pin, clock_hz: int, oversampling: int) -> None:
         self._spi = spi
         self._cs = cs
         self._drdy = drdy
         self._reset = reset
-        self._scratch = scratch
+        self._scratch = array("i", (0, 0))
         self._clock_value = _CLOCK_BOTH_HIGH_RESOLUTION | _OVERSAMPLING.index(oversampling) << 2
         self._period_us = 2000 * oversampling // (clock_hz // 1000)
         self._null = bytes(12)
         self._frame = bytearray(12)
         self._due_us = 0
 
-    def configure(self) -> None:
+    def configure(self, gain: int = 1) -> None:
         """Reset the chip, make sure that it is an ADS131M02, and set it converting."""
         self._reset(0)
         sleep_ms(1)  # under 2048 clock periods would only synchronise
@@ -90,7 +91,21 @@ class ADS131M02:
         if self._command(_RREG | _ID << 7) >> 8 != _ID_TWO_CHANNELS:
             raise ADS131M02Error("not an ADS131M02")
         self._write(_MODE, _MODE_VALUE)
+        self._write(_GAIN, _GAINS.index(gain) * 0x11)
         self._write(_CLOCK, self._clock_value)
+
+    def short_inputs(self, shorted: bool) -> None:
+        """Short both inputs inside the chip, which shows its offset, or connect them again."""
+        for register in (_CH0_CFG, _CH1_CFG):
+            self._write(register, _INPUTS_SHORTED if shorted else 0)
+        sleep_ms(4 * self._period_us // 1000 + 1)
+
+    def latest(self) -> tuple[int, int]:
+        """Both inputs from the next conversion, for a reader that does not want them all."""
+        for _ in range(3):
+            if self.start() == OK:
+                return self._scratch[0], self._scratch[1]
+        raise ADS131M02Error("no conversion")
 
     def standby(self) -> None:
         """Stop converting until the next `configure`."""

@@ -4,6 +4,8 @@ import struct
 
 from micropython import const
 
+from heliogauge_shared.fields import NO_TEMPERATURE
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from machine import I2C
@@ -17,6 +19,9 @@ class TMP102:
         self._address = address
 
     def centi_c(self) -> int:
-        """Hundredths of a degree Celsius. Raises OSError if the sensor does not answer."""
-        word: int = struct.unpack(">h", self._i2c.readfrom_mem(self._address, _TEMPERATURE, 2))[0]
+        """Hundredths of a degree Celsius, or NO_TEMPERATURE if the sensor does not answer."""
+        try:
+            word: int = struct.unpack(">h", self._i2c.readfrom_mem(self._address, _TEMPERATURE, 2))[0]
+        except OSError:
+            return NO_TEMPERATURE
         return (word >> 4) * 25 // 4

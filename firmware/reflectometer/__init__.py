@@ -1,1 +1,1 @@
-"""The handheld reflectometer. `main.py` goes to the root of the board, and starts `app`."""
+"""The handheld reflectometer."""

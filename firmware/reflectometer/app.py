@@ -1,24 +1,20 @@
 """Puts the reflectometer together from the board file, and runs it."""
 
-import binascii
-import gc
 import sys
-from array import array
 from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
 
 import machine
-from machine import ADC, I2C, SPI, Pin
+from machine import ADC, I2C, Pin
 from micropython import const
 
 import board
-from drivers.ads131m02 import ADS131M02
+import wiring
 from drivers.battery import Battery
 from drivers.buttons import Buttons
 from drivers.ds3231 import DS3231
 from drivers.hd44780 import HD44780
 from drivers.tmp102 import TMP102
-from heliogauge_shared import VERSION, commands
-from link import Link
+from heliogauge_shared import commands
 from log import Log
 from log_commands import log_handlers
 from reflectometer.field_round import FieldRound
@@ -35,36 +31,14 @@ _ASLEEP_POLL_MS = const(50)
 _REFRESH_MS = const(5000)
 _QUIET_MS = const(200)
 _FAULT_SHOWN_MS = const(5000)
-# Left until the heap is full, collection would leave lasting objects strewn all over it.
-_COLLECT_AFTER_BYTES = const(32768)
-
-
-def _output(number: int, level: int = 0) -> Pin:
-    return Pin(number, Pin.OUT, value=level)
 
 
 def _head(i2c: I2C) -> Head:
-    spi = SPI(
-        board.SPI_BUS,
-        baudrate=board.SPI_HZ,
-        polarity=0,
-        phase=1,
-        sck=Pin(board.SPI_SCK_PIN),
-        mosi=Pin(board.SPI_MOSI_PIN),
-        miso=Pin(board.SPI_MISO_PIN),
+    leds = [wiring.output(pin) for _, _, pin, _ in board.CHANNELS]
+    mux = [wiring.output(pin) for pin in board.MUX_PINS]
+    return Head(
+        wiring.converter(), leds, mux, wiring.output(board.ANALOG_POWER_PIN), TMP102(i2c, board.THERMOMETER_ADDRESS)
     )
-    converter = ADS131M02(
-        spi,
-        _output(board.ADC_CS_PIN, 1),
-        Pin(board.ADC_DRDY_PIN, Pin.IN, Pin.PULL_UP),
-        _output(board.ADC_RESET_PIN, 1),
-        array("i", (0, 0)),
-        board.ADC_CLOCK_HZ,
-        board.ADC_OVERSAMPLING,
-    )
-    leds = [_output(pin) for _, _, pin, _ in board.CHANNELS]
-    mux = [_output(pin) for pin in board.MUX_PINS]
-    return Head(converter, leds, mux, _output(board.ANALOG_POWER_PIN), TMP102(i2c, board.THERMOMETER_ADDRESS))
 
 
 def _instrument(i2c: I2C) -> Instrument:
@@ -86,13 +60,12 @@ def _serve(i2c: I2C, lcd: HD44780) -> None:
     panel = Panel(lcd, instrument, place)
     handlers = log_handlers(instrument.log, instrument.clock)
     handlers.update(Remote(instrument, panel, place, route).handlers())
-    serial = binascii.hexlify(machine.unique_id()).decode()
-    link = Link({"instrument": board.INSTRUMENT, "serial": serial, "firmware": VERSION}, handlers)
-    pins = {name: Pin(number, Pin.IN, Pin.PULL_UP) for name, number in board.BUTTON_PINS.items()}
+    link = wiring.link(handlers)
+    pins = {name: wiring.pulled_up(number) for name, number in board.BUTTON_PINS.items()}
     buttons = Buttons(pins, repeating=("up", "down"))
     usb_power = Pin(board.USB_SENSE_PIN, Pin.IN)
 
-    gc.threshold(_COLLECT_AFTER_BYTES)
+    wiring.started()
     panel.home()
     used_ms = refreshed_ms = ticks_ms()
     while True:
@@ -120,7 +93,7 @@ def _serve(i2c: I2C, lcd: HD44780) -> None:
 
 def run() -> None:
     """Run until Ctrl-C, which leaves the REPL. Any other escape is shown, and restarts the board."""
-    i2c = I2C(board.I2C_BUS, sda=Pin(board.I2C_SDA_PIN), scl=Pin(board.I2C_SCL_PIN), freq=board.I2C_HZ)
+    i2c = wiring.i2c()
     lcd = HD44780(i2c, board.LCD_ADDRESS)
     try:
         _serve(i2c, lcd)

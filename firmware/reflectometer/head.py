@@ -5,7 +5,8 @@ from time import sleep_ms, sleep_us
 
 import board
 from heliogauge_shared import flags
-from heliogauge_shared.reflectometer import NO_TEMPERATURE, PPM, REPEAT_SCALE, Sweep
+from heliogauge_shared.fields import NO_TEMPERATURE
+from heliogauge_shared.reflectometer import PPM, REPEAT_SCALE, Sweep
 from reflectometer.lockin import Amplitudes, LockIn
 
 TYPE_CHECKING = False
@@ -26,10 +27,7 @@ class Head:
         self._thermometer = thermometer
 
     def centi_c(self) -> int:
-        try:
-            return self._thermometer.centi_c()
-        except OSError:
-            return NO_TEMPERATURE
+        return self._thermometer.centi_c()
 
     def sweep(self) -> tuple[Sweep, int]:
         """Measure every channel, then the first again. Gives the sweep and its flags."""

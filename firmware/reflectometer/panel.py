@@ -25,6 +25,7 @@ class Panel:
         self._state: Callable[[str], None] = self._on_home
         self._at_home = True
         self.asleep = False
+        self._rows: list[str] = []
         # Where a message leads once it has been read.
         self._then: Callable[[], None] = self.home
 
@@ -43,9 +44,17 @@ class Panel:
             self.home()
 
     def sleep(self) -> None:
-        """Switch the LCD off. The next button only wakes it."""
+        """Switch the LCD off. The next button only wakes it, to the question or prompt that it showed."""
+        rows, state = self._rows, self._state
+
+        def wake(button: str) -> None:
+            self._show(rows, state)
+
         self._lcd.off()
-        self._state, self._then = self._on_message, self.home
+        if self._at_home:
+            self._state, self._then = self._on_message, self.home
+        else:
+            self._state = wake
         self._at_home, self.asleep = False, True
 
     def home(self) -> None:
@@ -66,6 +75,7 @@ class Panel:
 
     def _show(self, rows: list[str], state: Callable[[str], None]) -> None:
         self._state, self._at_home, self.asleep = state, False, False
+        self._rows = rows
         self._lcd.show(rows)
 
     def _on_message(self, button: str) -> None:

@@ -2,7 +2,8 @@
 
 from heliogauge_shared import VERSION, commands, flags, records
 from heliogauge_shared.commands import Refusal
-from heliogauge_shared.reflectometer import NO_TEMPERATURE, PPM
+from heliogauge_shared.fields import NO_TEMPERATURE
+from heliogauge_shared.reflectometer import PPM
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -34,7 +34,6 @@ def sources(instrument: str, root: Path) -> dict[str, Path]:
     for pattern in ("*.py", "drivers/*.py", f"{instrument}/*.py"):
         found |= {path.relative_to(firmware).as_posix(): path for path in sorted(firmware.glob(pattern))}
     found |= {f"{shared.name}/{path.name}": path for path in sorted(shared.glob("*.py"))}
-    found["main.py"] = found.pop(f"{instrument}/main.py")
     return found
 
 

@@ -21,6 +21,10 @@ CALIBRATE = "calibrate"
 LOAD = "load"
 ROUTE = "route"
 
+# T-TraCS
+RUN = "run"
+HOME = "home"
+
 # Reasons for a refusal
 BAD_REQUEST = "bad_request"
 RESTARTED = "restarted"
@@ -33,6 +37,7 @@ NO_TRAP = "no_trap"
 NOT_DARK = "not_dark"
 FLAGGED = "flagged"
 LARGE_CHANGE = "large_change"
+NO_SITE = "no_site"
 
 READ_BYTES = 2048
 LABEL_BYTES = 20

@@ -2,6 +2,9 @@
 
 import struct
 
+# In place of a temperature, when the thermometer does not answer.
+NO_TEMPERATURE = -32768
+
 
 def text(value: str) -> bytes:
     """A length byte, then UTF-8."""

@@ -15,6 +15,9 @@ CALIBRATION = 2
 CHECK = 3
 STANDARD = 4
 MIRROR_TYPE = 5
+RUN = 16
+EVENT = 17
+SETUP = 18
 # A board's own small files use the same envelope.
 STATE = 255
 

@@ -7,7 +7,6 @@ from heliogauge_shared.fields import Cursor
 
 PPM = 1_000_000
 REPEAT_SCALE = 100_000
-NO_TEMPERATURE = -32768
 
 
 class Sweep:

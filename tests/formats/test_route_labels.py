@@ -132,3 +132,9 @@ def test_the_most_labels(read):
 def test_refusals(read, content, message):
     with pytest.raises(InputError, match=rf"route\.csv.*{message}"):
         read(content)
+
+
+def test_a_route_without_modules_keeps_its_loops(tmp_path):
+    path = tmp_path / "route.csv"
+    path.write_text("loop,collector,mirror\n2,1,1\n2,1,2\n")
+    assert read_route(path) == ["2/1/1", "2/1/2"]

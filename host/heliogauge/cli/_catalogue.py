@@ -18,7 +18,7 @@ from heliogauge.cli._options import (
     Store,
     WavelengthUnit,
 )
-from heliogauge.cli._output import fraction, print_json, print_table
+from heliogauge.cli._output import fraction, note, print_json, print_table
 from heliogauge.cli._spectra import read_spectrum
 
 _File = Annotated[Path, Argument(help="A spectrum: CSV, text, xlsx or PerkinElmer .asc.")]
@@ -37,10 +37,14 @@ def weight_spectrum(
     as_json: Json = False,
 ) -> None:
     """Weight a spectrum by ASTM G173 direct, 320 to 2500 nm."""
+    from heliogauge.optics._solar import sampling_doubt
+
     spectrum = read_spectrum(file, context, say_how=False)
     value = heliogauge.weight_spectrum(spectrum)
+    if doubt := sampling_doubt(spectrum):
+        note(f"Warning: {doubt}")
     if as_json:
-        print_json({"solar_weighted": value, "read_as": spectrum.read_as})
+        print_json({"solar_weighted": value, "read_as": spectrum.read_as, "warning": doubt})
     else:
         print(f"Solar-weighted: {fraction(value)}\nRead as: {spectrum.read_as}")
 
@@ -95,12 +99,14 @@ def add_mirror_type(
     clean_reflectance: Annotated[
         float | None, Option(help="Clean solar-weighted reflectance as a fraction, if there is no spectrum.")
     ] = None,
-    uncertainty: Annotated[float, Option(help=f"Of the clean value. {_UNCERTAINTY_HELP}")] = 0.005,
+    uncertainty: Annotated[
+        float | None, Option(help=f"Of the clean value. {_UNCERTAINTY_HELP} Default: 0.005.")
+    ] = None,
     collector: Annotated[
-        Literal["trough", "tower", "tower-near", "dish"], Option(help="For the diffuse-light correction.")
-    ] = "trough",
-    scattering: Annotated[Literal["mie", "lambertian"], Option(help="Mie is ordinary dust.")] = "mie",
-    replace: Annotated[bool, Option("--replace", help="Change a known type, for old readings too.")] = False,
+        Literal["trough", "tower", "tower-near", "dish"] | None, Option(help="For diffuse light. Default: trough.")
+    ] = None,
+    scattering: Annotated[Literal["mie", "lambertian"] | None, Option(help="Default: mie, ordinary dust.")] = None,
+    replace: Annotated[bool, Option("--replace", help="Change what is given, for old readings too.")] = False,
     wavelength_unit: WavelengthUnit = None,
     scale: Scale = None,
     column: Column = None,

@@ -71,7 +71,9 @@ def list_readings(
     elif not rows:
         from heliogauge.store._database import store_path
 
-        print(f"No readings found in {store_path(store)}. `heliogauge sync` downloads them from an instrument.")
+        chosen = where != heliogauge.Filter()
+        advice = " match that choice. Labels are case-sensitive." if chosen else ". `heliogauge sync` downloads them."
+        print(f"No readings in {store_path(store)}{advice}")
     else:
         print_table([titles, *rows])
         if last is None and len(rows) == _TABLE_ROWS:

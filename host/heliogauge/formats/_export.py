@@ -18,16 +18,25 @@ _NESTED = ("budget", "channels_nm", "derived_from")
 _OWN_COLUMNS = [field.name for field in dataclasses.fields(Reading) if field.name not in _NESTED]
 _BUDGET_COLUMNS = [field.name for field in dataclasses.fields(Budget)]
 _PROVENANCE_COLUMNS = [field.name for field in dataclasses.fields(Provenance)]
+_START_BYTES = 400
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 @contextmanager
-def replacing(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
-    """Write beside the target and then take its place, so that a failure leaves an old file whole."""
+def replacing(path: Path, encoding: str = "utf-8", ours: str = "") -> Iterator[TextIO]:
+    """Write beside the target and then take its place, so that a failure leaves an old file whole.
+
+    An old file is replaced only if it is empty or has the text `ours` near its start.
+    """
     partial = path.parent / f".heliogauge-{secrets.token_hex(4)}.part"
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: cannot write here, since it is not a file")
+        if path.exists():
+            with path.open("rb") as old:
+                start = old.read(_START_BYTES)
+            if start and ours.encode() not in start:
+                raise InputError(f"{path}: a file that Heliogauge did not write has this name. Choose another.")
         with partial.open("x", encoding=encoding, newline="") as file:
             yield file
         os.replace(partial, path.resolve())
@@ -56,7 +65,7 @@ def to_json(value: object) -> str:
 
 def write_json(path: Path, readings: Iterable[Reading]) -> int:
     count = 0
-    with replacing(path) as file:
+    with replacing(path, ours='{"readings": [') as file:
         file.write('{"readings": [')
         for count, reading in enumerate(readings, start=1):
             file.write(("\n" if count == 1 else ",\n") + to_json(reading))
@@ -80,7 +89,7 @@ def _cell(value: object) -> object:
 def write_csv(path: Path, readings: Iterable[Reading], wavelengths_nm: Sequence[int]) -> int:
     count = 0
     # Without the byte-order mark, Excel takes UTF-8 for the local code page.
-    with replacing(path, "utf-8-sig") as file:
+    with replacing(path, "utf-8-sig", ours="instrument,log,sequence,") as file:
         writer = csv.writer(file)
         writer.writerow(
             _OWN_COLUMNS

@@ -70,5 +70,5 @@ def write_report(
         figures={name: base64.b64encode(svg).decode() for name, svg in figures.items()},
         max_rows=_MAX_ROWS,
     )
-    with replacing(path) as file:
+    with replacing(path, ours='content="Heliogauge"') as file:
         file.write(page)

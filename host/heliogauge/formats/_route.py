@@ -98,8 +98,9 @@ def _named_columns(row: Row, column: str | int | None = None) -> list[list[int]]
             return found
     if labels := [[i] for i, name in enumerate(names) if _LABEL.fullmatch(name)]:
         return labels
-    if all(names.count(part) == 1 for part in _PARTS):
-        return [[names.index(part) for part in _PARTS]]
+    parts = [part for part in _PARTS if names.count(part) == 1]
+    if len(parts) > 1 and parts[-1] == _PARTS[-1]:
+        return [[names.index(part) for part in parts]]
     return [[i] for i, name in enumerate(names) if _OTHER_NAMES.fullmatch(name)]
 
 

@@ -63,14 +63,18 @@ class Sheet:
     def line(self, row: Row) -> str:
         return f"{'line' if self.name is None else 'row'} {row.number}"
 
-    def error(self, cause: str, row: Row | None = None) -> InputError:
-        """A refusal that begins with the file, the sheet and the line."""
+    def place(self, row: Row | None = None) -> str:
+        """The file, the sheet and the line."""
         place = self.source
         if self.name is not None:
             place += f", sheet {quoted(self.name)}"
         if row is not None:
             place += f", {self.line(row)}"
-        return InputError(f"{place}: {cause}")
+        return place
+
+    def error(self, cause: str, row: Row | None = None) -> InputError:
+        """A refusal that begins with its place."""
+        return InputError(f"{self.place(row)}: {cause}")
 
 
 def make_row(number: int, cells: list[str], place: str) -> Row | None:

@@ -10,6 +10,10 @@ from heliogauge.optics._spectrum import Floats, Spectrum, require_coverage, weig
 
 SOLAR_RANGE_NM = (320.0, 2500.0)
 
+_COARSE_STEP_NM = 20.0
+_TOLERATED_GUESS = 0.005
+_PADDING_NM = 50.0
+
 
 def _g173_direct() -> tuple[Floats, Floats]:
     # Importing pvlib takes over a second, so its table is read in place where it can be found.
@@ -40,3 +44,24 @@ def solar_weighted(spectrum: Spectrum) -> float:
     """
     require_coverage(spectrum, *SOLAR_RANGE_NM, purpose="solar weighting")
     return weighted_mean(spectrum, *solar_irradiance())
+
+
+def sampling_doubt(spectrum: Spectrum) -> str | None:
+    """Why the solar-weighted value may be off, if the spectrum is too coarse or is padded with zeros."""
+    x, y = spectrum.wavelength_nm, spectrum.value
+    lit = np.flatnonzero(y)
+    if lit.size:
+        for edge, reach_nm in ((lit[0], x[lit[0]] - SOLAR_RANGE_NM[0]), (lit[-1], SOLAR_RANGE_NM[1] - x[lit[-1]])):
+            if 0 < edge < x.size - 1 and y[edge] > 0.2 and reach_nm > _PADDING_NM:
+                return f"{spectrum.source}: the values drop to exactly 0 beyond {x[edge]:g} nm, as if the scan ended there."
+    sun_nm, irradiance = solar_irradiance()
+    below = np.cumsum(irradiance * np.gradient(sun_nm))
+    # A straight line across a step can miss an edge inside it by about a quarter of the change.
+    guess = np.diff(np.interp(x, sun_nm, below / below[-1])) * np.abs(np.diff(y)) / 4 * (np.diff(x) > _COARSE_STEP_NM)
+    if guess.sum() > _TOLERATED_GUESS:
+        i = int(guess.argmax())
+        return (
+            f"{spectrum.source}: the steps are too coarse, above all from {x[i]:g} to {x[i + 1]:g} nm: the "
+            f"solar-weighted value could be off by {guess.sum():.3f}."
+        )
+    return None

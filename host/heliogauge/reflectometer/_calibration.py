@@ -90,10 +90,15 @@ def channel_reflectances(sweeps: Sweeps, calibration: Calibration, weights: Floa
     relative = (sweeps.ratio - calibration.trap) / span
 
     # The change is taken as one step at an unknown moment, which came before the reading with chance `share`.
+    # Without a passed check to end the interval, the fault may also lie in the calibration, or the head may have
+    # been cleaned since the last check. The expanded uncertainty then reaches the whole of either change.
+    closed = corrects[after] & ~is_open
     seen = np.abs(step / spans[before] @ weights) / weights.sum()
-    seen *= np.sqrt(np.where(corrects[after], share * (1 - share), share))
+    seen *= np.sqrt(np.where(closed, share * (1 - share), np.maximum(share, 0.25)))
+    held = np.abs((spans[before] / spans[0] - 1) @ weights) / weights.sum()
+    seen = np.hypot(seen, np.where(closed, 0, held / 2))
     age_s = np.abs(sweeps.utc - utc[before])
-    age_s = np.where(corrects[after] & ~is_open, np.fmin(age_s, np.abs(utc[after] - sweeps.utc)), age_s)
+    age_s = np.where(closed, np.fmin(age_s, np.abs(utc[after] - sweeps.utc)), age_s)
     age_days = np.where(np.isfinite(age_s), age_s / _DAY_S, _UNKNOWN_AGE_DAYS)
     warmer_k = sweeps.head_c - calibration.head_c
     drift = np.sqrt(seen**2 + (_DRIFT_PER_DAY * age_days) ** 2 + (_DRIFT_PER_K * warmer_k) ** 2)

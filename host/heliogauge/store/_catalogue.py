@@ -11,13 +11,16 @@ from heliogauge.optics import Spectrum
 
 @dataclass(frozen=True)
 class Standard:
-    """One version of a reference mirror's certificate. `uncertainty` is k=2."""
+    """One version of a reference mirror's certificate. `uncertainty` is k=2.
+
+    `corrects_ppm` has the band values of an instrument's certificate that this mends, if the store lacked that one.
+    """
 
     name: str
     version: int
     spectrum: Spectrum
     uncertainty: float
-    is_correction: bool
+    corrects_ppm: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,7 @@ def add_standard(db: sqlite3.Connection, standard: Standard) -> None:
             _source(spectrum),
             _packed(spectrum),
             standard.uncertainty,
-            standard.is_correction,
+            " ".join(map(str, standard.corrects_ppm)),
         ),
     )
 
@@ -66,9 +69,9 @@ def add_standard(db: sqlite3.Connection, standard: Standard) -> None:
 def standards(db: sqlite3.Connection) -> dict[str, list[Standard]]:
     """Every version by name, oldest first."""
     found: dict[str, list[Standard]] = {}
-    query = "SELECT name, version, source, spectrum, uncertainty, is_correction FROM standards ORDER BY name, version"
-    for name, version, source, blob, uncertainty, is_correction in db.execute(query):
-        standard = Standard(name, version, _unpacked(blob, source), uncertainty, bool(is_correction))
+    query = "SELECT name, version, source, spectrum, uncertainty, corrects_ppm FROM standards ORDER BY name, version"
+    for name, version, source, blob, uncertainty, corrects in db.execute(query):
+        standard = Standard(name, version, _unpacked(blob, source), uncertainty, tuple(map(int, corrects.split())))
         found.setdefault(name, []).append(standard)
     return found
 

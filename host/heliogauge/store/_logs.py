@@ -64,7 +64,8 @@ def add_records(db: sqlite3.Connection, log: int, found: list[Record]) -> list[R
                 "its memory put back? Nothing was changed on the instrument: sync it into a new store."
             )
     if new:
-        first = min(record.sequence for record in new)
+        # A standard may be a correction, which reaches back to the start.
+        first = min(0 if record.kind == records.STANDARD else record.sequence for record in new)
         db.execute("UPDATE logs SET derive_from = min(ifnull(derive_from, ?1), ?1) WHERE id = ?2", (first, log))
     return new
 

@@ -77,7 +77,7 @@ CREATE TABLE standards (
     source TEXT NOT NULL,
     spectrum BLOB NOT NULL,
     uncertainty REAL NOT NULL,
-    is_correction INTEGER NOT NULL,
+    corrects_ppm TEXT NOT NULL,
     PRIMARY KEY (name, version)
 );
 CREATE TABLE mirror_types (

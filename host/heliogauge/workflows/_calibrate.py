@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from heliogauge._errors import DeviceError
 from heliogauge.device._link import Link
 from heliogauge.device._reflectometer import calibration_step, connect_reflectometer, status
 from heliogauge.device._refusals import RefusedError
@@ -72,6 +73,12 @@ def _finish(link: Link, step: str, accept_change: bool) -> CalibrationResult:
     try:
         change_ppm, within_limit = calibration_step(link, step), True
     except RefusedError as refusal:
+        if refusal.reason == commands.LARGE_CHANGE and step == "check" and not accept_change:
+            raise DeviceError(
+                f"{link.port}: the check failed by {refusal.detail / PPM:.1%}, and was not saved. If the head is on "
+                "the right standard and that is clean, the readings since the calibration are in doubt: repeat "
+                "with --accept-change to flag them."
+            ) from None
         if refusal.reason != commands.LARGE_CHANGE or not accept_change:
             raise
         change_ppm, within_limit = refusal.detail, False

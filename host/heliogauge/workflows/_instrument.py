@@ -15,7 +15,7 @@ from heliogauge.store._results import file_readings
 from heliogauge.workflows._derive import derive_outdated
 from heliogauge.workflows._text import checked_text, chosen_plant
 from heliogauge_shared import commands, flags
-from heliogauge_shared.reflectometer import NO_TEMPERATURE
+from heliogauge_shared.fields import NO_TEMPERATURE
 
 
 @dataclass(frozen=True, kw_only=True)

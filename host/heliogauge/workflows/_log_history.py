@@ -26,9 +26,33 @@ def _utc(record: Record) -> float:
     return record.utc or math.nan
 
 
+def carried_standards(db: sqlite3.Connection, log: int) -> dict[int, board.Standard]:
+    """Each calibration's standard, by sequence number, with any correction that the instrument was given later.
+
+    A standard that is loaded under the name of the calibration in force is a correction: `configure` sees to that.
+    """
+    found: dict[int, board.Standard] = {}
+    same_name: list[int] = []
+    kinds = (records.STANDARD, records.CALIBRATION)
+    for record in sorted((r for kind in kinds for r in records_of_kind(db, log, kind)), key=lambda r: r.sequence):
+        cursor = Cursor(record.payload)
+        calibrated = record.kind == records.CALIBRATION
+        standard = board.Calibration.unpack(cursor).standard if calibrated else board.Standard.unpack(cursor)
+        in_force = found[same_name[-1]] if same_name else None
+        matches = in_force is not None and (in_force.name, in_force.bands) == (standard.name, standard.bands)
+        if calibrated:
+            same_name = same_name if matches else []
+            same_name.append(record.sequence)
+            found[record.sequence] = standard
+        elif matches:
+            found.update(dict.fromkeys(same_name, standard))
+    return found
+
+
 class LogHistory:
     def __init__(self, db: sqlite3.Connection, log: int, references: References) -> None:
         self._references = references
+        self._standards = carried_standards(db, log)
         calibrations = records_of_kind(db, log, records.CALIBRATION)
         self._calibrations = {
             record.sequence: (record, following)
@@ -52,7 +76,9 @@ class LogHistory:
             return None
         record, following = self._calibrations[calibration_sequence]
         taken = board.Calibration.unpack(Cursor(record.payload))
-        certified, certified_uncertainty, standard_version = self._references.certificate(taken.standard)
+        certified, certified_uncertainty, standard_version = self._references.certificate(
+            self._standards[record.sequence]
+        )
         calibration = Calibration(
             certified,
             certified_uncertainty,

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 from heliogauge._errors import InputError
 from heliogauge.optics import solar_weighted
+from heliogauge.optics._solar import sampling_doubt
 from heliogauge.reflectometer._diffuse import loss_gain
 from heliogauge.reflectometer._weighting import weighting
 from heliogauge.store import _assets, _catalogue
 from heliogauge.store._catalogue import MirrorType
 from heliogauge.store._database import StorePath, open_store, transaction
 from heliogauge.workflows._derive import derive_all
+from heliogauge.workflows._references import NO_MIRROR_TYPE
 from heliogauge.workflows._spectra import (
     DEFAULT_UNCERTAINTY,
     SpectrumSource,
@@ -27,9 +29,9 @@ def add_mirror_type(
     name: str,
     clean: SpectrumSource | float | None = None,
     *,
-    uncertainty: float = DEFAULT_UNCERTAINTY,
-    collector: str = "trough",
-    scattering: str = "mie",
+    uncertainty: float | None = None,
+    collector: str | None = None,
+    scattering: str | None = None,
     replace_existing: bool = False,
     store: StorePath = None,
 ) -> MirrorType:
@@ -37,9 +39,19 @@ def add_mirror_type(
 
     Without a spectrum the fallback weighting applies; `clean` may then be the clean solar-weighted
     reflectance, which gives a cleanliness. `collector` is trough, tower, tower-near or dish, and
-    `scattering` is mie or lambertian. Replacing a type derives its readings again.
+    `scattering` is mie or lambertian. The defaults are 0.005, trough and mie. Replacing a type keeps whatever is
+    not given, and derives its readings again.
     """
-    mirror_type = new_mirror_type(name, clean, uncertainty, collector, scattering)
+    old = next((known for known in list_mirror_types(store=store) if known.name == name.strip()), None)
+    if not (old and replace_existing):
+        old = replace(NO_MIRROR_TYPE, uncertainty=DEFAULT_UNCERTAINTY)
+    mirror_type = new_mirror_type(
+        name,
+        old.spectrum or old.clean if clean is None else clean,
+        old.uncertainty if uncertainty is None else uncertainty,
+        collector or old.collector,
+        scattering or old.scattering,
+    )
     with open_store(store, create=True) as db, transaction(db):
         return enter_mirror_type(db, mirror_type, replace_existing)
 
@@ -53,6 +65,8 @@ def new_mirror_type(
     if clean is not None and not isinstance(clean, int | float):
         spectrum = as_spectrum(clean)
         weighting(stock_bands(), spectrum)
+        if doubt := sampling_doubt(spectrum):
+            raise InputError(f"{doubt} Give a whole scan, or no spectrum and --clean-reflectance.")
         clean = solar_weighted(spectrum)
     if clean is not None and not 0.1 <= clean <= 1:
         where = f"{spectrum.source}: " if spectrum else ""

@@ -40,6 +40,11 @@ def standard_for_board(standard: Standard, bands: Bands) -> board.Standard:
     return board.Standard(standard.name, list(bands), reflectance, round(standard.uncertainty * PPM))
 
 
+def is_known_as(versions: list[Standard], carried: board.Standard) -> bool:
+    """A namesake with other values is another mirror, unless the user has corrected just those values."""
+    return any(same_ppm(list(v.corrects_ppm), carried.reflectance_ppm) or same_values(v, carried) for v in versions)
+
+
 def same_values(standard: Standard, carried: board.Standard) -> bool:
     try:
         own = standard_for_board(standard, tuple(carried.bands))
@@ -85,13 +90,9 @@ class References:
         self._stored_mirror = cache(self._stored_mirror_now)
 
     def standard_in_store(self, carried: board.Standard) -> Standard | None:
-        """The latest certificate of the standard that an instrument carries.
-
-        A namesake with other values is another mirror, unless the user has called it a correction.
-        """
+        """The latest certificate of the standard that an instrument carries."""
         versions = self.standards.get(carried.name, [])
-        known = any(version.is_correction or same_values(version, carried) for version in versions)
-        return versions[-1] if known else None
+        return versions[-1] if is_known_as(versions, carried) else None
 
     def certificate(self, carried: board.Standard) -> tuple[Floats, float, int | None]:
         """Reflectance in each band, its standard uncertainty, and the version in the store."""

@@ -11,7 +11,8 @@ from heliogauge.store import _catalogue, _logs
 from heliogauge.store._catalogue import Standard
 from heliogauge.store._database import StorePath, open_store, transaction
 from heliogauge.workflows._derive import derive_all
-from heliogauge.workflows._references import same_values
+from heliogauge.workflows._log_history import carried_standards
+from heliogauge.workflows._references import is_known_as, same_ppm, same_values
 from heliogauge.workflows._spectra import (
     DEFAULT_UNCERTAINTY,
     SpectrumSource,
@@ -21,9 +22,8 @@ from heliogauge.workflows._spectra import (
     stock_bands,
 )
 from heliogauge.workflows._text import checked_text, unknown
-from heliogauge_shared import commands, flags, records
+from heliogauge_shared import commands, flags
 from heliogauge_shared import reflectometer as board
-from heliogauge_shared.fields import Cursor
 
 _DARKEST_STANDARD = 0.3
 
@@ -54,7 +54,7 @@ def new_standard(name: str, spectrum: Spectrum, uncertainty: float) -> Standard:
             f"{spectrum.source}: the reflectance in the LEDs' bands runs from {seen.min():.3f} to "
             f"{seen.max():.3f}, which is not that of a reference mirror ({_DARKEST_STANDARD:g} to 1)"
         )
-    return Standard(name, 1, spectrum, checked_uncertainty(uncertainty), is_correction=False)
+    return Standard(name, 1, spectrum, checked_uncertainty(uncertainty))
 
 
 def enter_standard(db: sqlite3.Connection, standard: Standard) -> Standard:
@@ -65,7 +65,8 @@ def enter_standard(db: sqlite3.Connection, standard: Standard) -> Standard:
         and versions[-1].uncertainty == standard.uncertainty
     ):
         return versions[-1]
-    if versions or not all(same_values(standard, carried) for carried in _carried_standards(db, standard.name)):
+    carried = _carried_standards(db, standard.name)
+    if versions or (carried and not any(same_values(standard, one) for one in carried)):
         raise InputError(
             f"{standard.spectrum.source}: the store knows a standard called {standard.name!r} with other values. "
             "Give another mirror or a renewed certificate its own --name. To mend a wrong certificate, and "
@@ -91,7 +92,16 @@ def correct_standard(
             raise unknown("standard", name, known)
         if uncertainty is None:
             uncertainty = versions[-1].uncertainty if versions else carried[-1].uncertainty_ppm / board.PPM
-        standard = replace(new_standard(name, spectrum, uncertainty), version=len(versions) + 1, is_correction=True)
+        corrects: list[int] = []
+        if carried and not any(is_known_as(versions, one) for one in carried):
+            corrects = carried[0].reflectance_ppm
+            if not all(same_ppm(corrects, one.reflectance_ppm) for one in carried):
+                raise InputError(
+                    f"The store's instruments carry different standards called {name!r}. First register the one "
+                    "that you mean, by its wrong certificate, with `heliogauge standard add`."
+                )
+        standard = new_standard(name, spectrum, uncertainty)
+        standard = replace(standard, version=len(versions) + 1, corrects_ppm=tuple(corrects))
         _catalogue.add_standard(db, standard)
         derive_all(db)
     return standard
@@ -105,9 +115,5 @@ def list_standards(*, store: StorePath = None) -> list[Standard]:
 
 def _carried_standards(db: sqlite3.Connection, name: str) -> list[board.Standard]:
     """The standards of this name that instruments were calibrated against."""
-    carried = (
-        board.Calibration.unpack(Cursor(record.payload)).standard
-        for log in _logs.log_ids(db)
-        for record in _logs.records_of_kind(db, log, records.CALIBRATION)
-    )
+    carried = (standard for log in _logs.log_ids(db) for standard in carried_standards(db, log).values())
     return list({standard.pack(): standard for standard in carried if standard.name == name}.values())

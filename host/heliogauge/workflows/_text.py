@@ -31,7 +31,9 @@ def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
 def chosen_plant(db: sqlite3.Connection, plant: str | None) -> str:
     """The plant that was named, or the store's only one."""
     if plant is not None:
-        return checked_text(plant, "plant's name", _PLANT_BYTES)
+        plant = checked_text(plant, "plant's name", _PLANT_BYTES)
+        # Another letter case is a slip, not a second plant.
+        return next((name for name in plants(db) if name.casefold() == plant.casefold()), plant)
     known = [name for name in plants(db) if name != DEMO_PLANT]
     if len(known) > 1:
         raise InputError(f"The store has several plants ({', '.join(known)}). Choose one with --plant.")

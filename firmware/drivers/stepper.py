@@ -1,0 +1,83 @@
+"""A stepper motor behind a step/direction driver such as the A4988, with ramps and backlash."""
+
+import math
+from time import sleep_ms, sleep_us
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from machine import Pin
+
+    from link import Link
+
+
+class Stepper:
+    """`position` counts the steps of the load: those that only take up the gear's play are left out."""
+
+    def __init__(
+        self, step: Pin, direction: Pin, disable: Pin, backlash: int, rates: tuple[int, int], acceleration: int
+    ) -> None:
+        """`rates` are the steps a second at which the motor can start or stop at once, and its greatest."""
+        self._step = step
+        self._direction = direction
+        self._disable = disable
+        self._backlash = backlash
+        # The pause after a step at each stage of the ramp. At constant acceleration, rate² grows evenly.
+        stages = (rates[1] ** 2 - rates[0] ** 2) // (2 * acceleration)
+        self._ramp_us = [int(1e6 / math.sqrt(rates[0] ** 2 + 2 * acceleration * i)) for i in range(stages + 1)]
+        # Steps that the motor can turn upwards before the load follows.
+        self._play = 0
+        self.position = 0
+
+    def power(self, on: bool) -> None:
+        if self._disable() == on:
+            self._disable(not on)
+            sleep_ms(2)
+
+    def move(
+        self,
+        steps: int,
+        link: Link,
+        feed: Callable[[], None],
+        until: Callable[[], bool] | None = None,
+        pause_us: int = 0,
+    ) -> int | None:
+        """Turn the load by `steps`, or until `until` holds, and give the position at which it first did.
+
+        It then still has to slow down. `pause_us` asks for a steady crawl in place of the ramp. When the host
+        wants something, the motor slows to the rate at which a pause is harmless, and the link is served there.
+        """
+        sign = 1 if steps > 0 else -1
+        left = abs(steps)
+        if left:
+            left += self._play if sign > 0 else self._backlash - self._play
+        self.power(True)
+        self._direction(sign > 0)
+        found = None
+        stage = 0
+        while left:
+            self._pulse(sign)
+            left -= 1
+            if until and found is None and until():
+                found = self.position
+                left = min(left, stage)
+            feed()
+            wanted = link.busy()
+            if wanted and not stage:
+                link.serve(0)
+            if wanted or left <= stage:
+                stage = max(0, stage - 1)
+            elif not pause_us and left > stage + 1:
+                stage = min(len(self._ramp_us) - 1, stage + 1)
+            sleep_us(pause_us or self._ramp_us[stage])
+        return found
+
+    def _pulse(self, sign: int) -> None:
+        # A call takes longer than the microsecond or two that the driver needs.
+        self._step(1)
+        self._step(0)
+        if 0 <= self._play - sign <= self._backlash:
+            self._play -= sign
+        else:
+            self.position += sign
