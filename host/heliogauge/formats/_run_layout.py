@@ -11,13 +11,14 @@ from heliogauge.formats._layout import is_comment
 from heliogauge.formats._numbers import is_missing, is_number
 from heliogauge.formats._rows import Row
 from heliogauge.formats._split import WHITESPACE
-from heliogauge.formats._table import Table, fold
+from heliogauge.formats._table import Table, fold, fold_words
 
 _SUMMARY = re.compile(
     r"((grand |sub ?)?totals?|sum(me|a)?|mean|average|avg|median|min(imum)?|max(imum)?|st ?d ?(dev)?|count"
     r"|promedio|media|mittel(wert)?|moyenne)[.:]?"
 )
 _RULED_LINE = re.compile(r"[-=_*#:+\s]+")
+_TIMESTAMP = re.compile(r"\d+[-/.:]\d")
 _COMMENT_MARK = re.compile(r"^(#+|//)\s*")
 
 
@@ -27,11 +28,11 @@ def under_names(table: Table, names: list[str]) -> Table:
     The row of names is the last that holds most of `names`. Titles, settings and the first line of a
     TOA5 file, which describes the logger, stand above it.
     """
-    wanted = set(map(fold, names))
+    wanted = set(map(fold_words, names))
     written = [_uncommented(row) for row in table.above]
     # Only where spaces separate, or the header has another separator, must its cells be lined up anew.
     candidates = [*written, *table.header] if table.sheet.separator == WHITESPACE else [*table.header, *written]
-    scores = [len(wanted.intersection(map(fold, row.cells))) for row in candidates]
+    scores = [len(wanted.intersection(map(fold_words, row.cells))) for row in candidates]
     if any(scores):
         top = candidates[max(range(len(scores)), key=lambda i: (scores[i], i))]
     else:
@@ -52,10 +53,10 @@ def data_rows(table: Table, indices: list[int]) -> list[Row]:
     below = [row for row in table.below if not is_comment(row)]
     end = max((i + 1 for i, row in enumerate(below) if _continues_data(row, indices)), default=0)
     rows = [*table.rows, *below[:end]]
-    while rows and _is_summary(rows[-1]):
+    while rows and is_summary(rows[-1]):
         rows.pop()
     for row in rows:
-        if _is_summary(row):
+        if is_summary(row):
             raise table.sheet.error("a row of totals or averages interrupts the data; delete it", row)
     return rows
 
@@ -85,17 +86,17 @@ def _uncommented(row: Row) -> Row:
 def _is_logged(row: Row) -> bool:
     if is_comment(row) or _RULED_LINE.fullmatch(row.text):
         return False
-    # A units row has no digit at the start of a cell, while a timestamp has. It may have "-" for no unit.
-    return any(is_number(cell) or cell[:2].isdigit() for cell in row.cells) or all(map(is_missing, row.cells))
+    return any(is_number(cell) or _TIMESTAMP.match(cell) for cell in row.cells) or all(map(is_missing, row.cells))
 
 
 def _continues_data(row: Row, indices: list[int]) -> bool:
     cells = [row.cell(i) for i in indices]
     logged = [is_number(cell) or (bool(cell) and is_missing(cell)) for cell in cells]
-    if _is_summary(row) or _RULED_LINE.fullmatch(row.text):
+    if is_summary(row) or _RULED_LINE.fullmatch(row.text):
         return False
-    return sum(logged) >= 2 or (len(row.cells) > max(indices) and (any(logged) or row.cells[0][:2].isdigit()))
+    return sum(logged) >= 2 or (len(row.cells) > max(indices) and (any(logged) or bool(_TIMESTAMP.match(row.text))))
 
 
-def _is_summary(row: Row) -> bool:
+def is_summary(row: Row) -> bool:
+    """Whether the row starts with a word such as Total or Mean."""
     return bool(_SUMMARY.fullmatch(fold(next(cell for cell in row.cells if cell))))

@@ -52,22 +52,24 @@ class Table:
         labels = " ".join(self.labels(index))
         return f"column {index + 1} {quoted(labels)}" if labels else f"column {index + 1}"
 
-    def find_column(self, column: str | int) -> int:
-        """The column with that name, in any letter case, or else at that position."""
+    def find_column(self, column: str | int, option: str = "--column") -> int:
+        """The column with that name, in any letter case, or else at that position. Refusals name `option`."""
         width = max(len(row.cells) for row in (*self.header, *self.rows))
         listed = ", ".join(self.describe(i) for i in self.numeric_columns[:12])
         if isinstance(column, str):
             names = [[*self.labels(i), " ".join(self.labels(i))] for i in range(width)]
-            found = [i for i in range(width) if column in names[i]] or [
-                i for i in range(width) if fold(column) in map(fold, names[i])
-            ]
+            found = (
+                [i for i in range(width) if column in names[i]]
+                or [i for i in range(width) if fold(column) in map(fold, names[i])]
+                or [i for i in range(width) if fold_words(column) in map(fold_words, filter(None, names[i]))]
+            )
             if len(found) > 1:
-                raise self.sheet.error(f"several columns are called {quoted(column)}; give --column a number: {listed}")
+                raise self.sheet.error(f"several columns are called {quoted(column)}; give {option} a number: {listed}")
             if found:
                 return found[0]
         number = column_number(column)
         if number is None or not 1 <= number <= width:
-            raise self.sheet.error(f"there is no column {column!r}; --column takes one of: {listed}")
+            raise self.sheet.error(f"there is no column {column!r}; {option} takes one of: {listed}")
         return number - 1
 
     def numbers(self, index: int, largest: float = np.inf) -> Column:
@@ -144,6 +146,11 @@ class Table:
 def fold(name: str) -> str:
     """A name without the differences of case, width and spacing that people do not mean."""
     return " ".join(unicodedata.normalize("NFKC", name[:_LONGEST_NAME]).casefold().split())
+
+
+def fold_words(name: str) -> str:
+    """As `fold`, and "Angle deg" is also the same as "angle_deg"."""
+    return fold(name.replace("_", " "))
 
 
 def read_table(
