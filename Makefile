@@ -16,7 +16,8 @@ lint: .venv/installed-dev $(STUBS)/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/mypy --config-file .ci/mypy-firmware.ini
+	INSTRUMENT=reflectometer $(BIN)/mypy --config-file .ci/mypy-firmware.ini
+	INSTRUMENT=ttracs $(BIN)/mypy --config-file .ci/mypy-firmware.ini
 	$(BIN)/mypy --config-file .ci/mypy-standin.ini
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/python .ci/compile_firmware.py
@@ -25,6 +26,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python -m tests.benchmarks.rederive
 	$(BIN)/python -m tests.benchmarks.field_scenario
 	$(BIN)/python -m tests.benchmarks.sampling_error
+	$(BIN)/python -m tests.benchmarks.ttracs_month
 	$(BIN)/python -m tests.benchmarks.start_up
 
 clean:

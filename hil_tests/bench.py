@@ -80,14 +80,19 @@ def board_from(image, script=None):
     return board
 
 
-def altered_board(folder, path, old, new, conditions=None):
-    """A new board whose firmware has one piece of text replaced."""
+def altered_sources(folder, path, old, new):
+    """A copy of the firmware and board files with one piece of text replaced."""
     for name in ("firmware", "boards"):
         shutil.copytree(_firmware.source_root() / name, folder / name)
     source = (folder / path).read_text()
     assert source.count(old) == 1
     (folder / path).write_text(source.replace(old, new))
-    return EmulatedReflectometer._from_rig(Rig(conditions or Conditions(), seed=0, root=folder))
+    return folder
+
+
+def altered_board(folder, path, old, new, conditions=None):
+    root = altered_sources(folder, path, old, new)
+    return EmulatedReflectometer._from_rig(Rig(conditions or Conditions(), seed=0, root=root))
 
 
 def pass_time(board, hours):

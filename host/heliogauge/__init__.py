@@ -1,6 +1,6 @@
 """Heliogauge tells a concentrating solar plant where it loses light and heat.
 
-The public interface is `__all__` here and in `optics`, `reflectometer`, `formats` and `emulator`.
+The public interface is `__all__` here and in `optics`, `reflectometer`, `ttracs`, `formats` and `emulator`.
 Names are imported on first use, which keeps the command line quick to start.
 """
 
@@ -14,9 +14,14 @@ if TYPE_CHECKING:
     from heliogauge.device._ports import Port, ports
     from heliogauge.reflectometer._reading import Budget, MirrorMean, Provenance, Reading
     from heliogauge.store._catalogue import MirrorType, Standard
+    from heliogauge.store._ttracs import TtracsMark
+    from heliogauge.ttracs._results import SoilingRate, TtracsDay, TtracsRun
+    from heliogauge.ttracs._validation import TtracsValidation, ValidationSample
     from heliogauge.workflows._calibrate import CalibrationResult, calibrate, check
     from heliogauge.workflows._configure import configure
-    from heliogauge.workflows._demo import Demo, ReflectometerDemo, demo, demo_reflectometer
+    from heliogauge.workflows._demo import Demo, demo
+    from heliogauge.workflows._demo_reflectometer import ReflectometerDemo, demo_reflectometer
+    from heliogauge.workflows._demo_ttracs import TtracsDemo, demo_ttracs, emulate_ttracs
     from heliogauge.workflows._derive import rederive
     from heliogauge.workflows._emulate import emulate_reflectometer
     from heliogauge.workflows._instrument import ReflectometerInfo, info, measure
@@ -25,7 +30,13 @@ if TYPE_CHECKING:
     from heliogauge.workflows._report import report
     from heliogauge.workflows._spectra import weight_spectrum
     from heliogauge.workflows._standards import add_standard, correct_standard, list_standards
+    from heliogauge.workflows._state import InstrumentInfo, TtracsEvent, TtracsInfo
     from heliogauge.workflows._sync import SyncResult, sync
+    from heliogauge.workflows._ttracs_evaluate import EvaluatedRun, evaluate_ttracs
+    from heliogauge.workflows._ttracs_instrument import TtracsOutcome, configure_ttracs, home_ttracs, run_ttracs
+    from heliogauge.workflows._ttracs_marks import list_ttracs_marks, mark_ttracs, withdraw_ttracs_mark
+    from heliogauge.workflows._ttracs_results import TtracsSeries, export_ttracs, report_ttracs, ttracs_series
+    from heliogauge.workflows._ttracs_validation import validate_ttracs
 
 __version__ = _VERSION
 __all__ = [
@@ -33,9 +44,11 @@ __all__ = [
     "CalibrationResult",
     "Demo",
     "DeviceError",
+    "EvaluatedRun",
     "Filter",
     "HeliogaugeError",
     "InputError",
+    "InstrumentInfo",
     "MirrorMean",
     "MirrorType",
     "Port",
@@ -43,40 +56,69 @@ __all__ = [
     "Reading",
     "ReflectometerDemo",
     "ReflectometerInfo",
+    "SoilingRate",
     "Standard",
     "StoreError",
     "SyncResult",
+    "TtracsDay",
+    "TtracsDemo",
+    "TtracsEvent",
+    "TtracsInfo",
+    "TtracsMark",
+    "TtracsOutcome",
+    "TtracsRun",
+    "TtracsSeries",
+    "TtracsValidation",
+    "ValidationSample",
     "add_mirror_type",
     "add_standard",
     "assign_mirror_type",
     "calibrate",
     "check",
     "configure",
+    "configure_ttracs",
     "correct_standard",
     "demo",
     "demo_reflectometer",
+    "demo_ttracs",
     "emulate_reflectometer",
+    "emulate_ttracs",
+    "evaluate_ttracs",
     "export",
+    "export_ttracs",
+    "home_ttracs",
     "info",
     "list_mirror_types",
     "list_mirrors",
     "list_readings",
     "list_standards",
+    "list_ttracs_marks",
+    "mark_ttracs",
     "measure",
     "ports",
     "rederive",
     "report",
+    "report_ttracs",
+    "run_ttracs",
     "sync",
+    "ttracs_series",
+    "validate_ttracs",
     "weight_spectrum",
+    "withdraw_ttracs_mark",
 ]
 
 _HOMES = {
     "device._ports": ("Port", "ports"),
     "reflectometer._reading": ("Budget", "MirrorMean", "Provenance", "Reading"),
     "store._catalogue": ("MirrorType", "Standard"),
+    "store._ttracs": ("TtracsMark",),
+    "ttracs._results": ("SoilingRate", "TtracsDay", "TtracsRun"),
+    "ttracs._validation": ("TtracsValidation", "ValidationSample"),
     "workflows._calibrate": ("CalibrationResult", "calibrate", "check"),
     "workflows._configure": ("configure",),
-    "workflows._demo": ("Demo", "ReflectometerDemo", "demo", "demo_reflectometer"),
+    "workflows._demo": ("Demo", "demo"),
+    "workflows._demo_reflectometer": ("ReflectometerDemo", "demo_reflectometer"),
+    "workflows._demo_ttracs": ("TtracsDemo", "demo_ttracs", "emulate_ttracs"),
     "workflows._derive": ("rederive",),
     "workflows._emulate": ("emulate_reflectometer",),
     "workflows._instrument": ("ReflectometerInfo", "info", "measure"),
@@ -85,7 +127,13 @@ _HOMES = {
     "workflows._report": ("report",),
     "workflows._spectra": ("weight_spectrum",),
     "workflows._standards": ("add_standard", "correct_standard", "list_standards"),
+    "workflows._state": ("InstrumentInfo", "TtracsEvent", "TtracsInfo"),
     "workflows._sync": ("SyncResult", "sync"),
+    "workflows._ttracs_evaluate": ("EvaluatedRun", "evaluate_ttracs"),
+    "workflows._ttracs_instrument": ("TtracsOutcome", "configure_ttracs", "home_ttracs", "run_ttracs"),
+    "workflows._ttracs_marks": ("list_ttracs_marks", "mark_ttracs", "withdraw_ttracs_mark"),
+    "workflows._ttracs_results": ("TtracsSeries", "export_ttracs", "report_ttracs", "ttracs_series"),
+    "workflows._ttracs_validation": ("validate_ttracs",),
 }
 
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from heliogauge.cli import _catalogue, _emulated, _instrument, _results
+from heliogauge.cli import _catalogue, _emulated, _instrument, _results, _ttracs, _ttracs_results, _ttracs_validate
 from heliogauge_shared import VERSION
 
 
@@ -66,11 +66,28 @@ _spectrum = _group("Spectra from spectrophotometers.")
 _spectrum.command("weight")(_catalogue.weight_spectrum)
 app.add_typer(_spectrum, name="spectrum")
 
+_glass = _group("T-TraCS, the sensor for the soiling of receiver glass.")
+_glass.command()(_ttracs.configure)
+_glass.command()(_ttracs.run)
+_glass.command()(_ttracs.home)
+_glass.command()(_ttracs.mark)
+_glass.command()(_ttracs.marks)
+_glass.command()(_ttracs_results.runs)
+_glass.command()(_ttracs_results.days)
+_glass.command()(_ttracs_results.events)
+_glass.command()(_ttracs_results.export)
+_glass.command()(_ttracs_results.report)
+_glass.command()(_ttracs_results.evaluate)
+_glass.command()(_ttracs_validate.validate)
+app.add_typer(_glass, name="ttracs")
+
 _emulate = _group("Run an instrument's firmware on an emulated board.")
 _emulate.command("reflectometer")(_emulated.emulate_reflectometer)
+_emulate.command("ttracs")(_emulated.emulate_ttracs)
 app.add_typer(_emulate, name="emulate")
 
 _demo = _group("Show every method on emulated instruments.", needs_command=False)
 _demo.callback(invoke_without_command=True)(_emulated.demo)
 _demo.command("reflectometer")(_emulated.demo_reflectometer)
+_demo.command("ttracs")(_emulated.demo_ttracs)
 app.add_typer(_demo, name="demo")

@@ -15,6 +15,7 @@ import heliogauge
 from heliogauge.cli._options import Column, Decimal, Encoding, Json, Scale, Sheet, WavelengthUnit
 from heliogauge.cli._output import VALUE_TITLES, fraction, note, print_json, print_screen, print_table, values
 from heliogauge.cli._spectra import read_spectrum
+from heliogauge.cli._ttracs_results import print_days
 
 if TYPE_CHECKING:
     from heliogauge.emulator import EmulatedReflectometer
@@ -41,22 +42,38 @@ def emulate_reflectometer(
     """Print a port that the other commands take, and run until stopped."""
     if console and as_json:
         raise typer.BadParameter("give --console or --json, not both")
-    for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, signal.default_int_handler)
     emulation = heliogauge.emulate_reflectometer(
         mirror=mirror and read_spectrum(mirror, context), clean=clean and read_spectrum(clean, context)
     )
-    with contextlib.suppress(KeyboardInterrupt), emulation as board:
-        if as_json:
-            print_json({"port": board.port})
-        else:
-            print(board.port, flush=True)
-            note("An emulated reflectometer is on this port, calibrated and on a mirror. Ctrl-C stops it.")
+    with _until_stopped(), emulation as board:
+        _announce(board.port, "reflectometer is on this port, calibrated and on a mirror", as_json)
         if console:
             _console(board)
         while not console:
             time.sleep(0.5)
             board.screen()  # raises if the board has stopped
+
+
+def emulate_ttracs(as_json: Json = False) -> None:
+    """Print a port that the other commands take, and run until stopped."""
+    with _until_stopped(), heliogauge.emulate_ttracs() as board:
+        _announce(board.port, "T-TraCS is on this port, at a site where it is nearly noon", as_json)
+        while board.utc:  # raises if the board has stopped
+            time.sleep(0.5)
+
+
+def _until_stopped() -> contextlib.suppress:
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
+    return contextlib.suppress(KeyboardInterrupt)
+
+
+def _announce(port: str, what: str, as_json: bool) -> None:
+    if as_json:
+        print_json({"port": port})
+    else:
+        print(port, flush=True)
+        note(f"An emulated {what}. Ctrl-C stops it.")
 
 
 def _console(board: "EmulatedReflectometer") -> None:
@@ -79,6 +96,8 @@ def demo(context: typer.Context, store: _Store = None, report: _Report = None, a
         print_json({**vars(result), "reflectometer": _document(result.reflectometer)})
     else:
         _print_round(result.reflectometer)
+        _print_season(result.ttracs)
+        print(f"\nStore:  {result.store}\nReport: {result.report}\nReport: {result.ttracs.report}")
 
 
 def demo_reflectometer(
@@ -111,6 +130,29 @@ def demo_reflectometer(
         print_json(_document(result))
     else:
         _print_round(result)
+        print(f"\nStore:  {result.store}\nReport: {result.report}")
+
+
+def demo_ttracs(
+    context: typer.Context,
+    days: Annotated[int, Option(help="How many days to emulate; each takes about two seconds.")] = 7,
+    store: _Store = None,
+    report: _Report = None,
+    as_json: Json = False,
+) -> None:
+    """Leave a T-TraCS alone under an emulated sky, then sync and report."""
+    outer = context.parent.params if context.parent else {}
+    result = heliogauge.demo_ttracs(days=days, store=store or outer["store"], report=report or outer["report"])
+    if as_json or outer["as_json"]:
+        print_json({"emulated": True, **vars(result)})
+    else:
+        _print_season(result)
+        print(f"\nStore:  {result.store}\nReport: {result.report}")
+
+
+def _print_season(result: "heliogauge.TtracsDemo") -> None:
+    print(f"\nAn emulated T-TraCS, whose glass truly loses {result.true_loss_per_day:.4f} a day:\n")
+    print_days(result.days, result.rates)
 
 
 def _watch(stage: str, rows: list[str]) -> None:
@@ -140,4 +182,3 @@ def _print_round(result: "heliogauge.ReflectometerDemo") -> None:
     print_table([["Mirror", "Spots", "Truth", *VALUE_TITLES], *rows])
     if flags := sorted({flag for reading in result.readings for flag in reading.flags}):
         print(f"\nFlagged readings are left out of the means: {', '.join(flags)}.")
-    print(f"\nStore:  {result.store}\nReport: {result.report}")

@@ -19,11 +19,13 @@ from heliogauge.cli._output import (
     print_json,
     print_table,
     progress_bar,
+    state_rows,
     utc,
     values,
     verdict,
 )
 from heliogauge.cli._spectra import read_spectrum
+from heliogauge.cli._ttracs import print_sync_events, print_ttracs
 
 _Standard = Annotated[str | None, Option(help="A standard in the store, or the file of its certified spectrum.")]
 _MirrorType = Annotated[str | None, Option(help="A mirror type in the store; '' for none.")]
@@ -44,8 +46,12 @@ def ports(as_json: Json = False) -> None:
 
 
 def info(port: Port = None, store: Store = None, as_json: Json = False) -> None:
-    """Show an instrument's battery, memory, clock and calibration."""
-    _print_info(heliogauge.info(port), as_json)
+    """Show an instrument's state, memory, clock and faults."""
+    state = heliogauge.info(port)
+    if isinstance(state, heliogauge.TtracsInfo):
+        print_ttracs(state, as_json)
+    elif isinstance(state, heliogauge.ReflectometerInfo):
+        _print_info(state, as_json)
 
 
 def configure(
@@ -167,6 +173,7 @@ def sync(port: Port = None, plant: Plant = None, store: Store = None, as_json: J
     else:
         clock = "" if result.clock_error_s is None else f" Its clock was off by {result.clock_error_s:+d} s."
         print(f"{counted(result.new_readings, 'new reading')} from {result.instrument}.{clock}")
+        print_sync_events(result)
     for warning in result.warnings:
         note(f"Warning: {warning}")
 
@@ -202,11 +209,9 @@ def _print_info(state: "heliogauge.ReflectometerInfo", as_json: bool) -> None:
     calibration = f"{utc(state.calibrated)} UTC, against {state.calibrated_against}"
     print_table(
         [
-            ["Instrument", f"{state.kind} {state.instrument}, firmware {state.firmware}, on {state.port}"],
-            ["State", "WARNING: " + ", ".join(state.flags) if state.flags else "ready"],
+            *state_rows(state),
             ["Battery", f"{state.battery_pct} % ({state.battery_v:.2f} V)"],
             ["Head", "no temperature" if state.head_c is None else f"{state.head_c:.1f} °C"],
-            ["Clock", "unset" if state.clock_error_s is None else f"off by {state.clock_error_s:+d} s"],
             [
                 "Memory",
                 f"room for {state.free_readings:,} readings, {counted(state.unsynced_records, 'record')} to sync",

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from heliogauge.reflectometer._reading import MirrorMean, Reading
+    from heliogauge.workflows._state import InstrumentInfo
 
 
 def print_json(value: object) -> None:
@@ -60,6 +61,14 @@ def values(result: "Reading | MirrorMean") -> list[str]:
 
 
 VALUE_TITLES = ["Solar-weighted", "Cleanliness", "To receiver"]
+
+
+def state_rows(state: "InstrumentInfo") -> list[list[str]]:
+    return [
+        ["Instrument", f"{state.kind} {state.instrument}, firmware {state.firmware}, on {state.port}"],
+        ["State", "WARNING: " + ", ".join(state.flags) if state.flags else "ready"],
+        ["Clock", "unset" if state.clock_error_s is None else f"off by {state.clock_error_s:+d} s"],
+    ]
 
 
 def print_screen(rows: list[str]) -> None:

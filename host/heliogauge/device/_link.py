@@ -20,6 +20,7 @@ Body = dict[str, Any]
 _RESEND_AFTER_S = 0.5
 _HELLO_TIMEOUT_S = 5.0
 _TIMEOUT_S = 15.0
+_KINDS = ("reflectometer", "ttracs")
 _REPL_PROMPT = b">>> "
 _CTRL_D = b"\x04"
 # Done twice, these change nothing more than done once.
@@ -105,8 +106,13 @@ class Link:
 
 
 @contextmanager
-def connect(port: str | None) -> Iterator[Link]:
-    """Open the port, or that of the only Pico that is plugged in, and greet the instrument."""
+def connect(port: str | None, kind: str | None = None) -> Iterator[Link]:
+    """Open the port, or that of the only Pico that is plugged in, and greet an instrument of that kind."""
     port = port or only_pico()
     with open_port(port) as connection:
-        yield Link(port, connection)
+        link = Link(port, connection)
+        if link.instrument not in ([kind] if kind else _KINDS):
+            raise DeviceError(
+                f"{port}: this is a {link.instrument}, and the command is for a {kind or ' or '.join(_KINDS)}."
+            )
+        yield link

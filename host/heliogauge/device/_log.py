@@ -22,6 +22,11 @@ class Listing:
     last_sequence: int
 
 
+def sound_records(text: str) -> list[records.Record]:
+    """The records that a reply carries as base64."""
+    return [record for _, _, record in records.scan(frames.from_base64(text)) if record]
+
+
 def listing(link: Link) -> Listing:
     reply = link.request(commands.SEGMENTS)
     return Listing(reply["log"], dict(reply["segments"]), reply["last"])

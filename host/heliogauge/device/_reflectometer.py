@@ -1,10 +1,10 @@
 """The reflectometer's own requests."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 
-from heliogauge._errors import DeviceError
 from heliogauge.device._link import Body, Link, connect
+from heliogauge.device._log import sound_records
 from heliogauge_shared import commands, frames, records
 from heliogauge_shared.fields import Cursor
 from heliogauge_shared.records import Record
@@ -13,17 +13,13 @@ from heliogauge_shared.reflectometer import Calibration, MirrorType, Standard
 _LABELS_A_REQUEST = 100
 
 
-def _records(text: str) -> list[Record]:
-    return [record for _, _, record in records.scan(frames.from_base64(text)) if record]
-
-
 class Status:
     """The reply to `info`, with the pinned records unpacked."""
 
     def __init__(self, body: Body) -> None:
         self.body = body
         self.bands = tuple((centre, width) for centre, width in body["bands"])
-        pinned = {record.kind: record for record in _records(body["pinned"])}
+        pinned = {record.kind: record for record in sound_records(body["pinned"])}
         standard, mirror_type = pinned.get(records.STANDARD), pinned.get(records.MIRROR_TYPE)
         calibration = pinned.get(records.CALIBRATION)
         self.standard = Standard.unpack(Cursor(standard.payload)) if standard else None
@@ -32,12 +28,8 @@ class Status:
         self.calibrated_utc = calibration.utc if calibration else None
 
 
-@contextmanager
-def connect_reflectometer(port: str | None) -> Iterator[Link]:
-    with connect(port) as link:
-        if link.instrument != "reflectometer":
-            raise DeviceError(f"{link.port}: this is a {link.instrument}, not a reflectometer.")
-        yield link
+def connect_reflectometer(port: str | None) -> AbstractContextManager[Link]:
+    return connect(port, "reflectometer")
 
 
 def status(link: Link) -> Status:
@@ -46,7 +38,7 @@ def status(link: Link) -> Status:
 
 def measure(link: Link, label: str) -> list[Record]:
     """The records in force, and last the new reading."""
-    return _records(link.request(commands.MEASURE, label=frames.to_base64(label.encode()))["records"])
+    return sound_records(link.request(commands.MEASURE, label=frames.to_base64(label.encode()))["records"])
 
 
 def calibration_step(link: Link, step: str) -> int:

@@ -8,6 +8,7 @@ _MEANINGS = {
     commands.LOG_FULL: "the instrument's log is full, and nothing was saved. Run `heliogauge sync`",
     commands.FLASH_FAULT: "the instrument cannot read or write its memory",
     commands.NO_CLOCK: "the instrument's clock chip does not answer",
+    commands.NO_SITE: "the instrument has no site. Give `ttracs configure` --latitude-deg and --longitude-deg",
     commands.NO_STANDARD: "the instrument has no standard. Give its certificate with --standard",
     commands.NOT_CALIBRATED: "the instrument is not calibrated. Run `heliogauge calibrate`",
     commands.NO_TRAP: "the light trap must be measured first, at most ten minutes before the standard",

@@ -29,7 +29,9 @@ _REQUEST = struct.Struct(f"{wire.REQUEST_FIELDS}q")
 _REPLY = struct.Struct(f"{wire.REPLY_FIELDS}q")
 _USB_WRITE_TIMEOUT_US = 500_000
 _ANALOG_REFERENCE_V = 3.3
-_STUCK_S = 120.0
+_STUCK_S = 600.0
+# How far the firmware may idle ahead without asking, while no host is connected.
+_IDLE_AHEAD_US = 60_000_000
 
 
 class _Reset(Exception):
@@ -42,7 +44,7 @@ class Interpreter:
         self.flash = flash
         self.now_us = 0
         self.light_sleep_us = 0
-        # Called before each SPI frame; gives the time that the processor loses there.
+        # Called before each transfer on SPI or I2C; gives the time that the processor loses there.
         self.stall_us: Callable[[], int] = lambda: 0
         self._serial = serial
         self._real_time = real_time
@@ -50,6 +52,7 @@ class Interpreter:
         self._allowed_us = 0
         self._parked = False
         self._stopping = False
+        self._was_reset = False
         self._failure: Exception | None = None
         self._thread: threading.Thread | None = None
         self._process: subprocess.Popen[bytes] | None = None
@@ -130,7 +133,7 @@ class Interpreter:
 
     def _start(self, call: str) -> None:
         with self._turn:
-            self._stopping = self._parked = False
+            self._stopping = self._parked = self._was_reset = False
             self._thread = threading.Thread(target=self._live, args=(call,), daemon=True)
             self._thread.start()
 
@@ -171,7 +174,7 @@ class Interpreter:
         if not process.stdin or not process.stdout:
             return
         read, pipe = process.stdout.read, process.stdin.fileno()
-        drive, forecast = self.circuit.drive, self.circuit.forecast
+        drive, forecast, usb = self.circuit.drive, self.circuit.forecast, self.usb
         while len(header := read(_REQUEST.size)) == _REQUEST.size:
             operation, now_us, a, b, length = _REQUEST.unpack(header)
             # A process that has just started knows nothing of the time before it.
@@ -180,7 +183,9 @@ class Interpreter:
                 drive(self.now_us, a, b)
                 continue
             result, data = self._answer(operation, a, b, read(length))
-            os.write(pipe, _REPLY.pack(self.now_us, result, *forecast(self.now_us), len(data)) + data)
+            alone = not (self._real_time or usb.connected or usb.from_host)
+            idle_us = min(self._allowed_us, self.now_us + _IDLE_AHEAD_US) if alone else 0
+            os.write(pipe, _REPLY.pack(self.now_us, result, *forecast(self.now_us), len(data), idle_us) + data)
 
     def _answer(self, operation: int, a: int, b: int, data: bytes) -> tuple[int, bytes]:
         if operation == wire.SPI:
@@ -196,6 +201,7 @@ class Interpreter:
             part = self.circuit.i2c.get(a)
             if not part:
                 return 1, b""
+            self.now_us += self.stall_us()
             part.write(self.now_us, data)
             return 0, part.read(self.now_us, b) if b else b""
         if operation == wire.ANALOG:
@@ -204,7 +210,10 @@ class Interpreter:
         if operation == wire.RESET:
             if not a:
                 self.usb.disconnect()
+                self._was_reset = True
             raise _Reset
+        if operation == wire.RESET_CAUSE:
+            return self._was_reset, b""
         return 0, self._usb(operation, a, data) if operation < wire.FLASH_READ else self._flash(operation, a, b, data)
 
     def _usb(self, operation: int, count: int, data: bytes) -> bytes:
@@ -243,8 +252,9 @@ class Interpreter:
             happened = wire.READABLE * bool(usb.from_host) | wire.WRITABLE * (usb.room > 0)
             if not happened & events:
                 wall_us = round((time.monotonic() - self._wall_start) * 1e6) if self._real_time else 0
-                self.now_us = max(self.now_us, min(until_us, max(self._allowed_us, wall_us)))
-                if self.now_us < until_us:
+                horizon_us = max(self._allowed_us, wall_us)
+                self.now_us = max(self.now_us, min(until_us, horizon_us))
+                if until_us > horizon_us:
                     self._park((until_us - wall_us) / 1e6 if self._real_time else None)
                     continue
             if events & wire.LIGHT_SLEEP:

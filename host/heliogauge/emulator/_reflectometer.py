@@ -1,33 +1,19 @@
 """An emulated reflectometer: the real firmware, on modelled parts wired as the board file says."""
 
-import random
 from functools import partial
 from pathlib import Path
-from types import TracebackType
-from typing import Self
 
-from heliogauge import _firmware
 from heliogauge._errors import InputError
-from heliogauge.emulator._circuit import Circuit, Forecast, steady
-from heliogauge.emulator._interpreter import Interpreter
+from heliogauge.emulator._board import BaseRig, EmulatedBoard
+from heliogauge.emulator._circuit import Forecast, steady
 from heliogauge.emulator._optical_head import Conditions, OpticalHead
-from heliogauge.emulator._parts.ads131m02 import ADS131M02
-from heliogauge.emulator._parts.ds3231 import DS3231
-from heliogauge.emulator._parts.flash import Flash
 from heliogauge.emulator._parts.lcd import Lcd
-from heliogauge.emulator._parts.tmp102 import TMP102
 from heliogauge.optics import Spectrum
-from heliogauge_shared import EMULATED_SERIAL
 
-_INSTRUMENT = "reflectometer"
-_CLOCK_ADDRESS = 0x68
-_OSCILLATOR_ERROR = 40e-6
 _RELEASE_S = 0.08
 
 
-class Rig:
-    """The parts and their wiring. Tests reach in here to plant faults."""
-
+class Rig(BaseRig):
     def __init__(
         self,
         conditions: Conditions,
@@ -36,77 +22,44 @@ class Rig:
         image: bytes | None = None,
         root: Path | None = None,
     ) -> None:
-        """`image` is a flash that already holds firmware; `root` holds other firmware/ and boards/ folders."""
-        root = root or _firmware.source_root()
-        self.board = board = _firmware.board_file(_INSTRUMENT, root)
+        super().__init__("reflectometer", root)
+        board, circuit = self.board, self.circuit
         self.conditions = conditions
         self.head = head = OpticalHead(board.CHANNELS, conditions, seed)
-        self.converter = converter = ADS131M02(head.volts, board.ADC_CLOCK_HZ * (1 - _OSCILLATOR_ERROR))
         self.lcd = Lcd()
-        self.clock = DS3231()
         self.held: set[str] = set()
-
-        self.circuit = circuit = Circuit()
+        self.wire_common(head.volts, lambda now_us: conditions.head_c)
         for index, (_, _, pin, _) in enumerate(board.CHANNELS):
             circuit.connect(pin, partial(head.set_led, index))
         for bit, pin in enumerate(board.MUX_PINS):
             circuit.connect(pin, partial(head.set_mux_bit, bit))
         circuit.connect(board.ANALOG_POWER_PIN, head.set_power)
-        circuit.connect(board.ANALOG_POWER_PIN, converter.set_clock, influential=True)
-        circuit.connect(board.ADC_CS_PIN, converter.set_select, resting=1)
-        circuit.connect(board.ADC_RESET_PIN, converter.set_reset, resting=1, influential=True)
-        circuit.spi = converter.transfer
-        circuit.inputs[board.ADC_DRDY_PIN] = converter.data_ready
+        circuit.connect(board.ANALOG_POWER_PIN, self.converter.set_clock, influential=True)
         circuit.inputs[board.USB_SENSE_PIN] = lambda now_us: steady(self.pico.usb.plugged)
         for name, pin in board.BUTTON_PINS.items():
             circuit.inputs[pin] = partial(self._button, name)
         circuit.analog_v[board.BATTERY_PIN] = lambda: conditions.battery_v / 2
         circuit.i2c[board.LCD_ADDRESS] = self.lcd
-        circuit.i2c[board.THERMOMETER_ADDRESS] = TMP102(lambda: conditions.head_c)
-        circuit.i2c[_CLOCK_ADDRESS] = self.clock
+        self.fit_pico(seed, real_time, image)
 
-        serial = (EMULATED_SERIAL + random.Random(seed).randbytes(4)).hex()
-        self.pico: Interpreter = Interpreter(circuit, Flash(image), serial, real_time)
-        if image is None:
-            try:
-                self.pico.install(_INSTRUMENT, root)
-            except BaseException:
-                self.pico.close()
-                raise
+    def lose_power(self) -> None:
+        self.lcd.lose_power()
 
     def _button(self, name: str, now_us: int) -> Forecast:
         return steady(name not in self.held)
 
 
-class EmulatedReflectometer:
+class EmulatedReflectometer(EmulatedBoard[Rig]):
     """A new, uncalibrated instrument with its clock unset, switched on and plugged in.
 
     Board time stands still between calls, unless `real_time` ties it to the wall clock. `seed` decides the
     serial number, the gains and the noise. Close it, or use it in a `with` statement.
     """
 
+    _surface: Spectrum | None = None
+
     def __init__(self, conditions: Conditions | None = None, *, seed: int = 0, real_time: bool = False) -> None:
         self._switch_on(Rig(conditions or Conditions(), seed, real_time))
-
-    @classmethod
-    def _from_rig(cls, rig: Rig) -> Self:
-        board = cls.__new__(cls)
-        board._switch_on(rig)
-        return board
-
-    def _switch_on(self, rig: Rig) -> None:
-        self._rig = rig
-        self._surface: Spectrum | None = None
-        try:
-            rig.pico.power_on()
-        except BaseException:
-            self.close()
-            raise
-
-    @property
-    def port(self) -> str:
-        """What `--port` and `serial.serial_for_url` take."""
-        return self._rig.pico.usb.url
 
     @property
     def conditions(self) -> Conditions:
@@ -136,40 +89,6 @@ class EmulatedReflectometer:
         """The four rows of the LCD."""
         with self._rig.pico.paused():
             return self._rig.lcd.rows()
-
-    def wait(self, seconds: float) -> None:
-        """Let board time pass."""
-        self._rig.pico.run(seconds)
-
-    def plug(self, plugged: bool = True) -> None:
-        """Plug the USB cable in, or pull it."""
-        pico = self._rig.pico
-        with pico.paused():
-            pico.usb.plugged = plugged
-            if not plugged:
-                pico.usb.disconnect()
-        pico.run(0.3)
-
-    def power_cycle(self) -> None:
-        """Switch off and on again. The clock keeps running on its own cell."""
-        self._rig.pico.power_off()
-        self._rig.lcd.lose_power()
-        self._rig.pico.power_on()
-
-    def close(self) -> None:
-        self._rig.pico.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
-    ) -> None:
-        self.close()
-
-    def _set_clock(self, utc: float) -> None:
-        with self._rig.pico.paused() as now_us:
-            self._rig.clock.set(now_us, utc)
 
     def _attend(self, standard: Spectrum) -> None:
         """From now on, move the head to the trap or the standard while the LCD's title asks for it."""

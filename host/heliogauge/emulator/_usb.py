@@ -28,6 +28,10 @@ class UsbPort:
         self.to_host_fault: Callable[[bytes], bytes] = lambda data: data
 
     @property
+    def connected(self) -> bool:
+        return self._host is not None
+
+    @property
     def room(self) -> int:
         return _TX_BUFFER_BYTES - len(self._to_host)
 

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 BLUE, GREEN, ORANGE = "#0072b2", "#009e73", "#d55e00"
 
 _WIDTH_IN = 8.5
+_PNG_DPI = 150
 
 
 def new_axes(height_in: float) -> Axes:
@@ -30,4 +31,14 @@ def svg(axes: Axes) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         if figure:
             figure.savefig(buffer, format="svg", metadata={"Date": None})
+    return buffer.getvalue()
+
+
+def picture(axes: Axes, suffix: str) -> bytes:
+    """The plot as the bytes of a ".svg" or ".png" file."""
+    if suffix.lower() == ".svg":
+        return svg(axes)
+    buffer = io.BytesIO()
+    if figure := axes.get_figure(root=True):
+        figure.savefig(buffer, format="png", dpi=_PNG_DPI)
     return buffer.getvalue()

@@ -1,17 +1,13 @@
 """T-TraCS against the spectrophotometer, like Fig 9 of Wolfertstetter et al."""
 
-import io
 
 import numpy as np
-from matplotlib.axes import Axes
 
-from heliogauge.figures._canvas import BLUE, ORANGE, new_axes, svg
+from heliogauge.figures._canvas import BLUE, ORANGE, new_axes, picture
 from heliogauge.ttracs._validation import TtracsValidation
 
-_PNG_DPI = 150
 
-
-def validation_figure(validation: TtracsValidation, *, as_png: bool = False) -> bytes:
+def validation_figure(validation: TtracsValidation, suffix: str) -> bytes:
     """The samples with the 1:1 line, the fit and the figures of their agreement, as SVG or PNG."""
     x, y = 100 * np.array([(sample.spectrophotometer, sample.ttracs) for sample in validation.samples]).T
     low, high = min(x.min(), y.min()), max(x.max(), y.max(), 100.0)
@@ -30,7 +26,7 @@ def validation_figure(validation: TtracsValidation, *, as_png: bool = False) -> 
     # Beside the axes, where they cannot hide a sample.
     axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1.02, 1)).set_in_layout(False)
     axes.text(1.05, 0.78, _figures(validation), transform=axes.transAxes, va="top", linespacing=1.6, in_layout=False)
-    return _png(axes) if as_png else svg(axes)
+    return picture(axes, suffix)
 
 
 def _figures(validation: TtracsValidation) -> str:
@@ -43,10 +39,3 @@ def _figures(validation: TtracsValidation) -> str:
         f"Bias: {bias}\n"
         "(T-TraCS minus spectrophotometer)"
     )
-
-
-def _png(axes: Axes) -> bytes:
-    buffer = io.BytesIO()
-    if figure := axes.get_figure(root=True):
-        figure.savefig(buffer, format="png", dpi=_PNG_DPI)
-    return buffer.getvalue()

@@ -7,7 +7,7 @@ import os
 import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import TextIO
 
@@ -49,7 +49,7 @@ def replacing(path: Path, encoding: str = "utf-8", ours: str = "") -> Iterator[T
 
 
 def _plain(value: object) -> object:
-    if isinstance(value, datetime):
+    if isinstance(value, date):
         return value.isoformat().replace("+00:00", "Z")
     if isinstance(value, Path):
         return str(value)
@@ -107,3 +107,29 @@ def write_csv(path: Path, readings: Iterable[Reading], wavelengths_nm: Sequence[
             writer.writerow(map(_cell, row))
             count += 1
     return count
+
+
+def write_table(path: Path, name: str, rows: Sequence[object]) -> int:
+    """Flat dataclasses of one kind, as CSV or as the list `name` in JSON, by the file's extension."""
+    # What says which row it is comes first.
+    columns = sorted(vars(rows[0]), key=lambda column: column.startswith(("cleanliness", "uncertainty")))
+    if path.suffix.lower() == ".json":
+        with replacing(path, ours=f'{{"{name}": [') as file:
+            file.write(to_json({name: rows}) + "\n")
+    elif path.suffix.lower() == ".csv":
+        with replacing(path, "utf-8-sig", ours=",".join(columns[:4])) as file:
+            csv.writer(file).writerows([columns, *([_cell(getattr(row, c)) for c in columns] for row in rows)])
+    else:
+        raise InputError(f"{path}: name the file .csv or .json")
+    return len(rows)
+
+
+def picture_path(path: str | os.PathLike[str]) -> Path:
+    if Path(path).suffix.lower() not in (".svg", ".png"):
+        raise InputError(f"{path}: the name given to --plot must end in .svg or .png")
+    return Path(path)
+
+
+def write_picture(path: Path, image: bytes) -> None:
+    with replacing(path) as file:
+        file.buffer.write(image)

@@ -1,9 +1,9 @@
-"""The HTML report."""
+"""The HTML reports."""
 
 import base64
 import statistics
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -39,20 +39,13 @@ def write_report(
     clock_checks: list[tuple[str, datetime, int | None]],
 ) -> None:
     """`mirrors` has one entry a mirror, worst first. `figures` are SVG."""
-    from jinja2 import Environment, PackageLoader, StrictUndefined
-
-    environment = Environment(
-        loader=PackageLoader("heliogauge.formats"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-    )
-    environment.filters.update(percent=_percent, time=_time)
     times = [reading.time for reading in readings if reading.time]
     measured = [mirror for mirror in mirrors if mirror.spots]
-    page = environment.get_template("report.html").render(
-        version=VERSION,
-        written=datetime.now(UTC),
+    write_page(
+        path,
+        "mirrors.html",
+        figures,
+        {reading.instrument for reading in readings},
         plants=sorted({reading.plant for reading in readings}),
         first=min(times, default=None),
         last=max(times, default=None),
@@ -65,10 +58,26 @@ def write_report(
         receiver=_mean([mirror.receiver_reflectance for mirror in measured]),
         sources=list(Counter((r.instrument, r.derived_from) for r in readings if r.derived_from).items()),
         fallback=any(r.good and r.derived_from and r.derived_from.weighting == "fallback" for r in readings),
-        emulated=any(reading.instrument.startswith(EMULATED_SERIAL.hex()) for reading in readings),
         clock_checks=clock_checks[-_CLOCK_ROWS:],
+    )
+
+
+def write_page(
+    path: Path, template: str, figures: dict[str, bytes], instruments: Iterable[str], **values: object
+) -> None:
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    environment = Environment(
+        loader=PackageLoader("heliogauge.formats"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    environment.filters.update(percent=_percent, time=_time)
+    page = environment.get_template(template).render(
+        version=VERSION,
+        written=datetime.now(UTC),
+        emulated=any(serial.startswith(EMULATED_SERIAL.hex()) for serial in instruments),
         figures={name: base64.b64encode(svg).decode() for name, svg in figures.items()},
         max_rows=_MAX_ROWS,
+        **values,
     )
     with replacing(path, ours='content="Heliogauge"') as file:
         file.write(page)

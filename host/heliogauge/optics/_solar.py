@@ -53,7 +53,7 @@ def sampling_doubt(spectrum: Spectrum) -> str | None:
     if lit.size:
         for edge, reach_nm in ((lit[0], x[lit[0]] - SOLAR_RANGE_NM[0]), (lit[-1], SOLAR_RANGE_NM[1] - x[lit[-1]])):
             if 0 < edge < x.size - 1 and y[edge] > 0.2 and reach_nm > _PADDING_NM:
-                return f"{spectrum.source}: the values drop to exactly 0 beyond {x[edge]:g} nm, as if the scan ended there."
+                return f"{spectrum.source}: the values are exactly 0 beyond {x[edge]:g} nm, as if padded."
     sun_nm, irradiance = solar_irradiance()
     below = np.cumsum(irradiance * np.gradient(sun_nm))
     # A straight line across a step can miss an edge inside it by about a quarter of the change.

@@ -30,6 +30,11 @@ def mirror_asset(db: sqlite3.Connection, plant: str, label: str) -> int:
     return _asset(db, plant, label, "mirror", parent)
 
 
+def sensor_asset(db: sqlite3.Connection, plant: str, serial: str) -> int:
+    """A fixed instrument, which stands directly under its plant."""
+    return _asset(db, plant, f"T-TraCS {serial}", "sensor", mirror_asset(db, plant, ""))
+
+
 def plants(db: sqlite3.Connection) -> list[str]:
     return [name for (name,) in db.execute("SELECT plant FROM assets WHERE kind = 'plant' ORDER BY id")]
 

@@ -95,3 +95,24 @@ def add_clock_check(db: sqlite3.Connection, serial: str, kind: str, utc: int, er
 def clock_checks(db: sqlite3.Connection) -> list[ClockCheck]:
     query = "SELECT serial, utc, error_s FROM clock_checks c JOIN instruments i ON i.id = instrument_id ORDER BY c.id"
     return [ClockCheck(serial, datetime.fromtimestamp(utc, UTC), error) for serial, utc, error in db.execute(query)]
+
+
+def outdate(db: sqlite3.Connection, kind: str) -> None:
+    """Mark the results of every instrument of a kind to be derived again."""
+    db.execute(
+        "UPDATE logs SET derive_from = 0 WHERE instrument_id IN (SELECT id FROM instruments WHERE kind = ?)", (kind,)
+    )
+
+
+def outdated_logs(db: sqlite3.Connection, kind: str, method_version: int) -> dict[int, int]:
+    """Logs of a kind of instrument whose results are not up to date, with the first record that has changed."""
+    query = (
+        "SELECT logs.id, CASE WHEN method_version = ?1 THEN derive_from ELSE 0 END "
+        "FROM logs JOIN instruments ON instruments.id = instrument_id "
+        "WHERE kind = ?2 AND (derive_from IS NOT NULL OR method_version != ?1)"
+    )
+    return dict(db.execute(query, (method_version, kind)))
+
+
+def mark_derived(db: sqlite3.Connection, log: int, method_version: int) -> None:
+    db.execute("UPDATE logs SET derive_from = NULL, method_version = ? WHERE id = ?", (method_version, log))

@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any
 
 from heliogauge.store._assets import mirror_asset
+from heliogauge.store._logs import outdate
 from heliogauge_shared import records
 from heliogauge_shared.fields import Cursor
 from heliogauge_shared.records import Record
@@ -69,16 +70,7 @@ def file_readings(db: sqlite3.Connection, log: int, plant: str, new: list[Record
 
 def outdate_all(db: sqlite3.Connection) -> None:
     db.execute("DELETE FROM results")
-    db.execute("UPDATE logs SET derive_from = 0")
-
-
-def outdated_logs(db: sqlite3.Connection, method_version: int) -> dict[int, int]:
-    """Logs whose results are not up to date, with the first record that has changed."""
-    query = (
-        "SELECT id, CASE WHEN method_version = ?1 THEN derive_from ELSE 0 END FROM logs "
-        "WHERE derive_from IS NOT NULL OR method_version != ?1"
-    )
-    return dict(db.execute(query, (method_version,)))
+    outdate(db, "reflectometer")
 
 
 def drop_results(db: sqlite3.Connection, log: int, first: int) -> None:
@@ -118,7 +110,3 @@ def add_results(db: sqlite3.Connection, log: int, columns: Sequence[Sequence[obj
     for start in range(0, len(cells), width * _ROWS_A_STATEMENT):
         part = cells[start : start + width * _ROWS_A_STATEMENT]
         db.execute("INSERT INTO results VALUES " + ", ".join([row] * (len(part) // width)), part)
-
-
-def mark_derived(db: sqlite3.Connection, log: int, method_version: int) -> None:
-    db.execute("UPDATE logs SET derive_from = NULL, method_version = ? WHERE id = ?", (method_version, log))

@@ -121,4 +121,33 @@ CREATE TABLE results (
 ) WITHOUT ROWID
 """
 
-MIGRATIONS: tuple[tuple[str, ...], ...] = (tuple(_VERSION_1.split(";")),)
+_VERSION_2 = """
+ALTER TABLE instruments ADD COLUMN asset_id INTEGER REFERENCES assets;
+CREATE TABLE ttracs_marks (
+    id INTEGER PRIMARY KEY,
+    instrument_id INTEGER NOT NULL REFERENCES instruments,
+    utc INTEGER NOT NULL,
+    kind TEXT NOT NULL,
+    note TEXT NOT NULL,
+    withdrawn INTEGER NOT NULL DEFAULT 0
+);
+CREATE TABLE ttracs_results (
+    log_id INTEGER NOT NULL,
+    sequence INTEGER NOT NULL,
+    asset_id INTEGER NOT NULL REFERENCES assets,
+    utc INTEGER NOT NULL,
+    solar_date TEXT NOT NULL,
+    period INTEGER NOT NULL,
+    incidence_deg REAL NOT NULL,
+    peak_deg REAL,
+    irradiance_w_m2 REAL,
+    ratio REAL,
+    clean_ratio REAL,
+    cleanliness_raw REAL,
+    uncertainty_raw REAL,
+    rejection TEXT,
+    PRIMARY KEY (log_id, sequence)
+) WITHOUT ROWID
+"""
+
+MIGRATIONS: tuple[tuple[str, ...], ...] = tuple(tuple(step.split(";")) for step in (_VERSION_1, _VERSION_2))

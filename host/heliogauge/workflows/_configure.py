@@ -65,7 +65,7 @@ def load_references(link: Link, db: sqlite3.Connection, standard: str | None, mi
         if carried and carried.name == standard and not references.standard_in_store(carried):
             raise InputError(
                 f"{link.port}: the instrument was calibrated against another standard called {standard!r}. Give "
-                "this one another name; or, if it mends that one's certificate, sync and use `heliogauge standard correct`."
+                "this one another name; or, to mend that one's certificate, sync and use `heliogauge standard correct`."
             )
         entries = [standard_for_board(certificate, status.bands)]
     else:

@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heliogauge.reflectometer._evaluation import METHOD_VERSION, Evaluation, evaluate
-from heliogauge.store import _results
+from heliogauge.store import _logs, _results
 from heliogauge.store._assets import assigned_mirror_types
 from heliogauge.store._database import StorePath, open_store, transaction
 from heliogauge.store._results import DETAIL_TYPE, DETAILS, VALUE_COLUMNS, Derivation
 from heliogauge.workflows._log_history import LogHistory
 from heliogauge.workflows._raw_arrays import reading_table, sweeps
 from heliogauge.workflows._references import References
+from heliogauge.workflows._ttracs_derive import derive_outdated_runs
 from heliogauge_shared import flags
 
 Integers = NDArray[np.int64]
@@ -27,7 +28,8 @@ def rederive(*, store: StorePath = None) -> int:
     A correction or an update of Heliogauge does this by itself.
     """
     with open_store(store, create=False) as db, transaction(db):
-        return derive_all(db)
+        _logs.outdate(db, "ttracs")
+        return derive_all(db) + derive_outdated_runs(db)
 
 
 def derive_all(db: sqlite3.Connection) -> int:
@@ -37,7 +39,7 @@ def derive_all(db: sqlite3.Connection) -> int:
 
 def bring_up_to_date(db: sqlite3.Connection) -> None:
     """Finish what an interrupted sync or an older version left. Takes no write lock if there is nothing."""
-    if _results.outdated_logs(db, METHOD_VERSION):
+    if _logs.outdated_logs(db, "reflectometer", METHOD_VERSION):
         with transaction(db):
             derive_outdated(db)
 
@@ -47,7 +49,7 @@ def derive_outdated(db: sqlite3.Connection) -> int:
     references = References(db)
     assigned = assigned_mirror_types(db)
     count = 0
-    for log, changed in _results.outdated_logs(db, METHOD_VERSION).items():
+    for log, changed in _logs.outdated_logs(db, "reflectometer", METHOD_VERSION).items():
         history = LogHistory(db, log, references)
         first = history.calibration_before(changed)
         _results.drop_results(db, log, first)
@@ -56,7 +58,7 @@ def derive_outdated(db: sqlite3.Connection) -> int:
         for batch in _results.raw_readings(db, log, first):
             deriver.derive(batch, next(assets) if assigned else None)
             count += len(batch)
-        _results.mark_derived(db, log, METHOD_VERSION)
+        _logs.mark_derived(db, log, METHOD_VERSION)
     return count
 
 

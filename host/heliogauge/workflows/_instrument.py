@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from time import time
 
 from heliogauge.device import _log, _reflectometer
-from heliogauge.device._link import Link
+from heliogauge.device._link import Link, connect
 from heliogauge.device._reflectometer import connect_reflectometer
 from heliogauge.reflectometer._reading import Reading
 from heliogauge.store import _logs
@@ -13,27 +12,20 @@ from heliogauge.store._database import StorePath, open_store, transaction
 from heliogauge.store._query import Selection, select_readings
 from heliogauge.store._results import file_readings
 from heliogauge.workflows._derive import derive_outdated
+from heliogauge.workflows._state import InstrumentInfo, common_info, describe_ttracs
 from heliogauge.workflows._text import checked_text, chosen_plant
 from heliogauge_shared import commands, flags
 from heliogauge_shared.fields import NO_TEMPERATURE
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReflectometerInfo:
-    """`flags` are those that any reading would get now. `clock_error_s` is None if the clock is unset."""
+class ReflectometerInfo(InstrumentInfo):
+    """`flags` are those that any reading would get now."""
 
-    port: str
-    kind: str
-    instrument: str
-    firmware: str
-    flags: tuple[str, ...]
     battery_v: float
     battery_pct: int
     head_c: float | None
-    clock_error_s: int | None
     free_readings: int
-    unsynced_records: int
-    free_heap_bytes: int
     wavelengths_nm: tuple[int, ...]
     standard: str | None
     mirror_type: str | None
@@ -45,28 +37,25 @@ class ReflectometerInfo:
     stale_after_h: int
 
 
-def info(port: str | None = None) -> ReflectometerInfo:
-    """The state of an instrument. With no port, that of the only Pico that is plugged in. Changes nothing."""
-    with connect_reflectometer(port) as link:
-        return describe(link)
+def info(port: str | None = None) -> InstrumentInfo:
+    """The state of an instrument: a `ReflectometerInfo` or a `TtracsInfo`. Changes nothing.
+
+    With no port, that of the only Pico that is plugged in.
+    """
+    with connect(port) as link:
+        return describe_ttracs(link) if link.instrument == "ttracs" else describe(link)
 
 
 def describe(link: Link) -> ReflectometerInfo:
     status = _reflectometer.status(link)
     body = status.body
     return ReflectometerInfo(
-        port=link.port,
-        kind=link.instrument,
-        instrument=link.serial,
-        firmware=link.firmware,
+        **common_info(link, body),
         flags=tuple(flags.names(body["flags"])),
         battery_v=body["battery_mv"] / 1000,
         battery_pct=body["battery_pct"],
         head_c=None if body["head_centi_c"] == NO_TEMPERATURE else body["head_centi_c"] / 100,
-        clock_error_s=_log.clock_error_s(body["utc"], time()),
         free_readings=body["free_readings"],
-        unsynced_records=body["unsynced"],
-        free_heap_bytes=body["free_heap"],
         wavelengths_nm=tuple(centre_nm for centre_nm, _ in status.bands),
         standard=status.standard.name if status.standard else None,
         mirror_type=(status.mirror_type.name or None) if status.mirror_type else None,

@@ -6,14 +6,17 @@ from dataclasses import dataclass
 
 from heliogauge._errors import DeviceError
 from heliogauge.device import _log
-from heliogauge.device._link import Link
-from heliogauge.device._reflectometer import Status, connect_reflectometer, status
+from heliogauge.device._link import Link, connect
+from heliogauge.device._reflectometer import Status, status
 from heliogauge.store import _logs
 from heliogauge.store._database import StorePath, open_store, transaction
 from heliogauge.store._results import file_readings
+from heliogauge.store._ttracs import place_sensor
 from heliogauge.workflows._derive import bring_up_to_date
 from heliogauge.workflows._references import References, mirror_type_for_board, same_ppm, same_values
+from heliogauge.workflows._state import TtracsEvent, describe_ttracs, read_event
 from heliogauge.workflows._text import chosen_plant
+from heliogauge.workflows._ttracs_derive import bring_runs_up_to_date
 from heliogauge_shared import records
 
 _NOTABLE_CLOCK_ERROR_S = 120
@@ -21,7 +24,10 @@ _NOTABLE_CLOCK_ERROR_S = 120
 
 @dataclass(frozen=True, kw_only=True)
 class SyncResult:
-    """`clock_error_s` is how far ahead the instrument was before it was set; None if its clock was unset."""
+    """`clock_error_s` is how far ahead the instrument was before it was set; None if its clock was unset.
+
+    Of a T-TraCS, `new_readings` counts runs, `events` are the new ones, and `faults` are those that stand.
+    """
 
     instrument: str
     log: str
@@ -30,6 +36,8 @@ class SyncResult:
     damaged_bytes: int
     clock_error_s: int | None
     warnings: tuple[str, ...]
+    events: tuple[TtracsEvent, ...]
+    faults: tuple[str, ...]
 
 
 def sync(
@@ -44,7 +52,7 @@ def sync(
     It can be interrupted and repeated at any point. The instrument learns that it may reuse its memory only
     once the records are committed. `progress` is called with the bytes done and the bytes in all.
     """
-    with connect_reflectometer(port) as link, open_store(store, create=True) as db:
+    with connect(port) as link, open_store(store, create=True) as db:
         return sync_link(link, db, chosen_plant(db, plant), progress or (lambda done, total: None))
 
 
@@ -52,9 +60,12 @@ def sync_link(link: Link, db: sqlite3.Connection, plant: str, progress: Callable
     listing = _log.listing(link)
     with transaction(db):
         log = _logs.log_id(db, link.serial, link.instrument, listing.identity)
+        if link.instrument == "ttracs":
+            plant = place_sensor(db, link.serial, plant)
     missing = min(listing.segments) - 1 - _logs.last_sequence(db, log)
     wanted = _wanted(link, listing, _logs.downloaded(db, log))
     total = sum(end - start for _, start, end in wanted)
+    events: list[TtracsEvent] = []
     done = new_readings = damaged_bytes = 0
     progress(done, total)
     for segment, start, end in wanted:
@@ -71,12 +82,15 @@ def sync_link(link: Link, db: sqlite3.Connection, plant: str, progress: Callable
                 else:
                     _logs.add_damage(db, log, segment, start + begins, data[begins:ends])
                     damaged_bytes += ends - begins
-            new_readings += file_readings(db, log, plant, _logs.add_records(db, log, sound))
+            new = _logs.add_records(db, log, sound)
+            new_readings += file_readings(db, log, plant, new) + sum(record.kind == records.RUN for record in new)
+            events += [read_event(link.serial, record) for record in new if record.kind == records.EVENT]
             _logs.note_download(db, log, segment, end, data)
     _log.acknowledge(link, listing)
     bring_up_to_date(db)
+    bring_runs_up_to_date(db)
 
-    warnings = _outdated_on_board(status(link), References(db))
+    warnings = [] if link.instrument == "ttracs" else _outdated_on_board(status(link), References(db))
     if missing > 0:
         warnings.append(f"{missing} older records are no longer on the instrument: they went into another store.")
     if damaged_bytes:
@@ -98,6 +112,8 @@ def sync_link(link: Link, db: sqlite3.Connection, plant: str, progress: Callable
         damaged_bytes=damaged_bytes,
         clock_error_s=error_s,
         warnings=tuple(warnings),
+        events=tuple(events),
+        faults=describe_ttracs(link).flags if link.instrument == "ttracs" else (),
     )
 
 

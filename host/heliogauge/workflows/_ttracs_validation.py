@@ -8,7 +8,7 @@ from typing import Literal
 
 from heliogauge._errors import InputError
 from heliogauge.formats import read_spectrum
-from heliogauge.formats._export import replacing
+from heliogauge.formats._export import picture_path, write_picture
 from heliogauge.formats._rows import quoted
 from heliogauge.formats._validation_table import read_validation_table
 from heliogauge.optics import Spectrum
@@ -37,9 +37,7 @@ def validate_ttracs(
 
     Raises `InputError`, naming the table's line, if any sample cannot be used: none is left out.
     """
-    target = None if plot is None else Path(plot)
-    if target and target.suffix.lower() not in (".svg", ".png"):
-        raise InputError(f"{target}: the name given to --plot must end in .svg or .png")
+    target = None if plot is None else picture_path(plot)
 
     @cache
     def scan(path: Path) -> Spectrum:
@@ -72,6 +70,4 @@ def _write_plot(target: Path, validation: TtracsValidation) -> None:
     # Importing matplotlib takes longer than the validation does.
     from heliogauge.figures._ttracs_validation import validation_figure
 
-    image = validation_figure(validation, as_png=target.suffix.lower() == ".png")
-    with replacing(target) as file:
-        file.buffer.write(image)
+    write_picture(target, validation_figure(validation, target.suffix))

@@ -19,6 +19,7 @@ _RESET_VALUES = {
     0x11: 0x8000,
 }
 _OVERSAMPLING = (128, 256, 512, 1024, 2048, 4096, 8192, 16256)
+_CHANNEL_CONFIG = (0x09, 0x0E)
 _RESET_CLOCKS = 2048
 _SPI_MODE = 1
 _RESET_DONE = 0xFF22
@@ -28,7 +29,8 @@ Inputs = Callable[[float, float], tuple[float, float]]
 
 
 class ADS131M02:
-    def __init__(self, inputs: Inputs, clock_hz: float) -> None:
+    def __init__(self, inputs: Inputs, clock_hz: float, offsets_v: tuple[float, float] = (0.0, 0.0)) -> None:
+        self._offsets_v = offsets_v
         self._inputs = inputs
         self._clock_hz = clock_hz
         self._selected = False
@@ -80,6 +82,7 @@ class ADS131M02:
             response = self._registers[_MODE] & 0x0F00 | (0b11 if self._buffer else 0)
         if self._buffer:
             volts = self._inputs(self._buffer.popleft(), self._period_us)
+            volts = (self._input_v(0, volts[0]), self._input_v(1, volts[1]))
             gains = self._registers[_GAIN]
             self._samples = _code(volts[0] * (1 << (gains & 7))) + _code(volts[1] * (1 << (gains >> 4 & 7)))
         frame = (response << 8).to_bytes(3) + self._samples
@@ -91,6 +94,10 @@ class ADS131M02:
         if self.frames in self.corrupt_frames:
             return frame[:3] + bytes([frame[3] ^ 0x10]) + frame[4:]
         return frame
+
+    def _input_v(self, channel: int, volts: float) -> float:
+        shorted = self._registers.get(_CHANNEL_CONFIG[channel], 0) & 3 == 1
+        return self._offsets_v[channel] + (0.0 if shorted else volts)
 
     def _obey(self, now_us: int, command: int, data: int) -> None:
         address = command >> 7 & 0x3F

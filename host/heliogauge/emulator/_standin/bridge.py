@@ -18,6 +18,7 @@ class _Bridge:
     def __init__(self) -> None:
         self.now_us = 0
         self.received = 0
+        self.watchdog_us = wire.NEVER
         self._queued = 0
         self._quiet_pins = 0
         self._forecast_until = 0
@@ -41,10 +42,20 @@ class _Bridge:
         self.received = _reply[6]
         if into is not None and self.received:
             _from_parts.readinto(into, self.received)
+        if self.now_us >= self.watchdog_us:
+            self.bite()
         return _reply[1]
 
+    def bite(self) -> None:
+        self.watchdog_us = wire.NEVER
+        self.ask(wire.RESET)
+
     def wait(self, duration_us: int, events: int = 0) -> int:
-        happened = self.ask(wire.WAIT, self.now_us + duration_us, events)
+        until_us = min(self.now_us + duration_us, self.watchdog_us)
+        if until_us < _reply[7] and until_us < self.watchdog_us and events <= wire.READABLE:
+            self.now_us = until_us
+            return 0
+        happened = self.ask(wire.WAIT, until_us, events)
         if happened & wire.INTERRUPT:
             raise KeyboardInterrupt
         return happened

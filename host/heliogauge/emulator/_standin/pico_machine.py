@@ -5,6 +5,10 @@ from bridge import bridge
 
 _CALL_US = 8
 _EIO = 5
+_LONGEST_WATCHDOG_MS = 8388
+
+PWRON_RESET = 1
+WDT_RESET = 3
 
 serial_number = b""
 
@@ -82,6 +86,23 @@ class ADC:
     def read_u16(self) -> int:
         bridge.now_us += _CALL_US
         return bridge.ask(wire.ANALOG, self._pin)
+
+
+class WDT:
+    def __init__(self, timeout: int) -> None:
+        if timeout > _LONGEST_WATCHDOG_MS:
+            raise ValueError("timeout too long")
+        self._timeout_us = 1000 * timeout
+        self.feed()
+
+    def feed(self) -> None:
+        if bridge.now_us >= bridge.watchdog_us:
+            bridge.bite()
+        bridge.watchdog_us = bridge.now_us + self._timeout_us
+
+
+def reset_cause() -> int:
+    return WDT_RESET if bridge.ask(wire.RESET_CAUSE) else PWRON_RESET
 
 
 def unique_id() -> bytes:

@@ -2,11 +2,12 @@
 
 A request is (operation, time in µs, a, b, payload length), then the payload. A reply is (time in µs,
 result, input levels, time of their next change, the pins that then change, time until which that forecast
-holds, payload length), then the payload. The forecast lets firmware poll a pin without a message each time.
+holds, payload length, time until which nothing can end a wait), then the payload. The forecast and that last time
+let firmware poll a pin, or idle, without a message each time.
 """
 
 REQUEST_FIELDS = 5
-REPLY_FIELDS = 7
+REPLY_FIELDS = 8
 NEVER = 1 << 60
 
 PIN_WRITE = 0  # a: pin, b: level. The only operation without a reply.
@@ -21,6 +22,7 @@ FLASH_READ = 8  # a: address, b: count
 FLASH_PROGRAM = 9  # a: address
 FLASH_ERASE = 10  # a: address
 RESET = 11  # a: 1 for a soft reset, which keeps USB connected
+RESET_CAUSE = 12  # result: 1 after a reset by the firmware or its watchdog
 
 # Events
 READABLE = 1

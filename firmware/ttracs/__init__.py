@@ -1,0 +1,1 @@
+"""T-TraCS, the sensor for the soiling of receiver glass."""

@@ -1,0 +1,124 @@
+"""A series of runs of one glass sample: the clean baseline at each run's incidence, and dew.
+
+Glass passes less light the more obliquely it falls, and the incidence at the top of a run changes with the hour
+and the season. The baseline is Fresnel's law for a plate, fitted to the runs on clean glass. What those runs do not
+pin down keeps a prior uncertainty, which grows as the incidence leaves their range.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heliogauge.optics._spectrum import Floats
+
+BASELINE_S = 86400.0
+
+_INDEX = 1.5
+# Terms of ln(ratio / Fresnel): a constant, a share of Fresnel's own change, a longer path or a cosine error, and
+# soiling within the baseline's day. Their prior means and standard deviations:
+_PRIOR_MEAN = np.array([0.0, 0.0, 0.0, -0.002])
+_PRIOR_SPREAD = np.array([1.0, 0.15, 0.02, 0.003])
+# Sky light meets the glass at about this incidence wherever the sun is, and its share varies by this much.
+_SKY_INCIDENCE_DEG = 30.0
+_SKY_SHARE_SPREAD = 0.03
+_FLOOR = 0.0002
+
+_NEIGHBOURS = 3
+_RECOVERY_S = 3 * 86400.0
+_SAME_MORNING_S = 6 * 3600.0
+_SMALLEST_DIP = 0.0006
+_UNCONFIRMED_DIP = 0.01
+
+
+def plate_transmittance(incidence_deg: Floats | float) -> Floats:
+    """Of clean glass with no coating or absorption, for unpolarised light. 0.923 at 0°, and 0.848 at 60°."""
+    outside = np.cos(np.radians(incidence_deg))
+    inside = np.sqrt(1 - (1 - outside**2) / _INDEX**2)
+    reflected = [((a - _INDEX * b) / (a + _INDEX * b)) ** 2 for a, b in ((outside, inside), (inside, outside))]
+    return np.asarray(sum((1 - r) / (1 + r) for r in reflected) / 2, dtype=float)
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Runs that have a ratio, in order of time.
+
+    `clean_for_s` is the time since the glass was declared clean, for the runs of a baseline, else NaN.
+    `period` changes at each cleaning.
+    """
+
+    utc: Floats
+    incidence_deg: Floats
+    ratio: Floats
+    standard_error: Floats
+    clean_for_s: Floats
+    period: NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesResult:
+    """`dipped` marks runs that are lower than those before and after. The rest is NaN without a baseline."""
+
+    clean_ratio: Floats
+    standard_uncertainty: Floats
+    dipped: NDArray[np.bool_]
+
+
+def evaluate_series(series: Series) -> SeriesResult:
+    fresnel = plate_transmittance(series.incidence_deg)
+    sky = _SKY_SHARE_SPREAD * np.abs(1 - fresnel / plate_transmittance(_SKY_INCIDENCE_DEG))
+    scatter = np.sqrt((series.standard_error / series.ratio) ** 2 + sky**2)
+    slant = 1 / np.cos(np.radians(series.incidence_deg)) - 1
+    terms = np.column_stack([np.ones_like(fresnel), np.log(fresnel / plate_transmittance(0.0)), slant / (1 + slant)])
+    observed = np.log(series.ratio / fresnel)
+
+    # Dew must be kept out of the baseline, and the baseline sharpens the search for dew.
+    coefficients, covariance = _PRIOR_MEAN[:3], np.diag(_PRIOR_SPREAD[:3] ** 2)
+    dipped = _dips(series, observed, scatter, terms, covariance)
+    used = ~np.isnan(series.clean_for_s) & ~dipped
+    if not used.any():
+        return SeriesResult(np.full_like(fresnel, np.nan), np.full_like(fresnel, np.nan), dipped)
+    for _ in range(2):
+        design = np.column_stack([terms[used], series.clean_for_s[used] / 86400])
+        coefficients, covariance = _fit(design, observed[used], np.hypot(scatter[used], _FLOOR))
+        dipped = _dips(series, observed - terms @ coefficients, scatter, terms, covariance)
+        if (used & ~dipped).any():
+            used &= ~dipped
+    clean_ratio = fresnel * np.exp(terms @ coefficients)
+    baseline_variance = np.einsum("ij,jk,ik->i", terms, covariance, terms)
+    relative = np.sqrt(baseline_variance + scatter**2 + _FLOOR**2)
+    return SeriesResult(clean_ratio, relative * series.ratio / clean_ratio, dipped)
+
+
+def _fit(design: Floats, observed: Floats, spread: Floats) -> tuple[Floats, Floats]:
+    """Least squares with the priors. Runs that agree worse than they should are all trusted the less."""
+    for _ in range(2):
+        weighted = design.T / spread**2
+        covariance = np.linalg.inv(weighted @ design + np.diag(_PRIOR_SPREAD**-2.0))
+        coefficients = covariance @ (weighted @ observed + _PRIOR_MEAN / _PRIOR_SPREAD**2)
+        spread = spread * max(1.0, float(np.sqrt(np.mean(((observed - design @ coefficients) / spread) ** 2))))
+    return coefficients[:3], covariance[:3, :3]
+
+
+def _dips(series: Series, level: Floats, scatter: Floats, terms: Floats, covariance: Floats) -> NDArray[np.bool_]:
+    """Dirt stays, and rain only raises the level. A drop that goes away by itself was dew or a shadow."""
+    utc = series.utc
+    dipped = np.zeros(utc.size, bool)
+    ends = np.searchsorted(utc, utc + _RECOVERY_S)
+    starts, mornings = np.searchsorted(utc, utc - _RECOVERY_S), np.searchsorted(utc, utc - _SAME_MORNING_S)
+
+    def below(i: int, others: list[int], margin: float) -> bool:
+        apart = terms[i] - terms[others].mean(axis=0)
+        doubt = np.sqrt(scatter[i] ** 2 + np.mean(scatter[others] ** 2) / len(others) + apart @ covariance @ apart)
+        return bool(np.median(level[others]) - level[i] > max(margin, 3 * doubt))
+
+    for i in reversed(range(utc.size)):
+        # Dew may also lie on the runs just before, so it is the days before that count.
+        before = [j for j in range(starts[i], mornings[i]) if series.period[j] == series.period[i]][-_NEIGHBOURS:]
+        after = [j for j in range(i + 1, ends[i]) if series.period[j] == series.period[i] and not dipped[j]]
+        if after:
+            dipped[i] = below(i, after[:_NEIGHBOURS], _SMALLEST_DIP) and (not before or below(i, before, _SMALLEST_DIP))
+        elif before and i - mornings[i] < 2 * _NEIGHBOURS:
+            # Early in a day that has no later run, nothing shows whether a sudden drop will stay.
+            dipped[i] = below(i, before, _UNCONFIRMED_DIP)
+    return dipped
