@@ -37,7 +37,8 @@ class Log:
         self._pinned_kinds = pinned_kinds
         self._state = State("synced", {"acknowledged": 0, "identity": 0})
         self._firsts: list[int] = []
-        self._paths: dict[int, str] = {}
+        # Those in the open folder: the last, and for a moment the one before.
+        self._open: list[int] = []
         self._size = 0
         self.identity = binascii.hexlify(os.urandom(4)).decode()
         self.pinned: dict[int, Record] = {}
@@ -55,7 +56,7 @@ class Log:
             if self._size + len(record.raw) > _SEGMENT_BYTES:
                 self._begin_segment()
             data = record.raw if self._size else self.pinned_bytes() + record.raw
-            with open(self._paths[self._firsts[-1]], "ab") as file:
+            with open(self._path(self._firsts[-1]), "ab") as file:
                 file.write(data)
         except OSError as error:
             raise Refusal(commands.LOG_FULL if error.args[0] == _ENOSPC else commands.FLASH_FAULT)
@@ -86,10 +87,10 @@ class Log:
 
     def segments(self) -> list[tuple[int, int]]:
         """First sequence number and size of each segment, oldest first."""
-        return [(first, os.stat(self._paths[first])[6]) for first in self._firsts]
+        return [(first, os.stat(self._path(first))[6]) for first in self._firsts]
 
     def read(self, first: int, offset: int, count: int) -> bytes:
-        with open(self._paths[first], "rb") as file:
+        with open(self._path(first), "rb") as file:
             file.seek(offset)
             data: bytes = file.read(count)
         return data
@@ -115,7 +116,7 @@ class Log:
     def _records(self, first: int) -> Iterator[tuple[int, Record]]:
         """A segment's sound records, each with the offset of its end, through a small window."""
         window = b""
-        with open(self._paths[first], "rb") as file:
+        with open(self._path(first), "rb") as file:
             while chunk := file.read(_CHUNK_BYTES):
                 window += chunk
                 offset = file.tell() - len(window)
@@ -126,6 +127,9 @@ class Log:
                         yield offset + end, record
                 window = window[used:]
 
+    def _path(self, first: int, folder: str = "") -> str:
+        return "%s/%08x-%s" % (folder or (_OPEN if first in self._open else _CLOSED), first, self.identity)
+
     def _removable(self) -> int:
         limit = self.acknowledged + 1
         return len([first for first in self._firsts[1:] if first <= limit])
@@ -134,33 +138,30 @@ class Log:
         if len(self._firsts) >= self._max_segments:
             if not self._removable():
                 raise Refusal(commands.LOG_FULL)
-            os.remove(self._paths[self._firsts[0]])
-            del self._paths[self._firsts.pop(0)]
-        path = "%s/%08x-%s" % (_OPEN, self.next_sequence, self.identity)
-        open(path, "wb").close()
-        self._paths[self.next_sequence] = path
+            os.remove(self._path(self._firsts[0]))
+            self._firsts.pop(0)
+        open(self._path(self.next_sequence, _OPEN), "wb").close()
         self._firsts.append(self.next_sequence)
+        self._open.append(self.next_sequence)
         self._size = 0
-        for first in self._firsts[:-1]:
-            path = self._paths[first]
-            if path.startswith(_OPEN):
-                closed = _CLOSED + path[len(_OPEN) :]
-                os.rename(path, closed)
-                self._paths[first] = closed
+        while len(self._open) > 1:
+            os.rename(self._path(self._open[0]), self._path(self._open[0], _CLOSED))
+            self._open.pop(0)
 
     def _recover(self) -> None:
         for folder in (_CLOSED, _OPEN):
             make_folder(folder)
-            for name in os.listdir(folder):
+            for name in sorted(os.listdir(folder)):
                 if len(name) == 17 and name[8] == "-":
-                    self._paths[int(name[:8], 16)] = folder + "/" + name
+                    self._firsts.append(int(name[:8], 16))
                     self.identity = name[9:]
-        if not self._paths:
+                    if folder == _OPEN:
+                        self._open.append(self._firsts[-1])
+        if not self._firsts:
             self._begin_segment()
             return
-        self._firsts = sorted(self._paths)
         self.next_sequence = self._firsts[-1]
-        self._size = os.stat(self._paths[self._firsts[-1]])[6]
+        self._size = os.stat(self._path(self._firsts[-1]))[6]
         # The segment before the last holds a second copy of what is pinned.
         for first in self._firsts[-2:]:
             sound_bytes = 0

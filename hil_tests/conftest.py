@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 
 from heliogauge.emulator import EmulatedReflectometer
@@ -19,3 +21,9 @@ def board(store):
     register()
     with board_from(image) as board:
         yield board
+
+
+@pytest.fixture(autouse=True)
+def quick_close(monkeypatch):
+    """Closing a socket:// port sleeps for 0.3 s, for the sake of slow servers. The emulator's is not one."""
+    monkeypatch.setattr("serial.urlhandler.protocol_socket.time", SimpleNamespace(sleep=lambda seconds: None))

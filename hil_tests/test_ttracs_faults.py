@@ -106,12 +106,12 @@ def test_lost_steps_are_found_at_the_home_switch_and_corrected(during_run):
     with installed() as board:
         if during_run:
             in_mid_run(board)
-        board.site.steps_to_slip = 20
+        board.site.steps_to_slip = slipped = 20 if during_run else 5
         board.wait(RUN_S)
         state = at_rest(board)
         assert state.flags == () and board.angle_deg == pytest.approx(state.angle_deg, abs=0.3)
         [lost] = [event.detail for event in sync(board).events if event.kind == "lost_steps"]
-        assert abs(float(lost.partition("°")[0])) == pytest.approx(4, abs=0.3)
+        assert abs(float(lost.partition("°")[0])) == pytest.approx(slipped / 5, abs=0.3)
     assert heliogauge.ttracs_series().runs[0].rejection == ("lost_steps" if during_run else "no_baseline")
 
 
@@ -182,7 +182,9 @@ def test_stalled_fan():
         board.site.stalled_fans.add(1)
         board.wait(RUN_S + 100)
         _, result = assert_reported(board, "fan_2_stalled")
-        assert [fan.powered for fan in board._rig.fans] == [True, False] and result.new_readings == 1
+        powered = [board.wait(20) or [fan.powered for fan in board._rig.fans] for _ in range(60)]
+        sound, stalled = map(sum, zip(*powered, strict=True))
+        assert (result.new_readings, sound) == (1, 60) and 1 <= stalled <= 4
         board.site.stalled_fans.clear()
         assert_recovers(board)
 

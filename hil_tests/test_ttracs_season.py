@@ -171,9 +171,9 @@ def test_marks_decide_which_baseline_a_run_has():
         changed = board.utc
         board.site.cleanliness = lambda utc: 0.9  # a darker kind of glass
         board.wait(2 * RUN_S)
-        heliogauge.configure_ttracs(board.port, sample_uv_per_w_m2=9.0)
-        board._set_clock(board.utc)
-        board.wait(RUN_S)
+        heliogauge.configure_ttracs(board.port, runs_a_day=1, sample_uv_per_w_m2=9.0)
+        board._set_clock(board.utc + 86400)
+        board.wait(2 * RUN_S)
         wait_until(board, lambda: not board._rig.tube.enabled)
         sync(board)
     heliogauge.mark_ttracs("baseline", at=moment(MORNING))

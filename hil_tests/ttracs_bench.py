@@ -70,6 +70,8 @@ class Month:
     rates: list
     heap_bytes: list
     rejections: set
+    # If the cleaning is also recorded as a baseline.
+    error_with_two_baselines: float
 
 
 def month(start_utc=Site.start_utc, days=30, **place):
@@ -94,6 +96,8 @@ def month(start_utc=Site.start_utc, days=30, **place):
     # A clear run that the board skipped counts against it too.
     due = series.runs + [event for event in series.events if event.kind == "run_skipped" and "low" not in event.detail]
     clear = [one for one in due if is_clear(one.time.timestamp())]
+    heliogauge.mark_ttracs("baseline", at=moment(cleaning))
+    again = [run for run in heliogauge.ttracs_series().runs if not run.rejection]
     return Month(
         np.array([run.cleanliness_raw - truth(run.time.timestamp()) for run in accepted]),
         np.array([run.uncertainty_raw for run in accepted]),
@@ -101,4 +105,5 @@ def month(start_utc=Site.start_utc, days=30, **place):
         series.rates,
         heap_bytes,
         {run.rejection for run in series.runs},
+        max(abs(run.cleanliness_raw - truth(run.time.timestamp())) for run in again),
     )

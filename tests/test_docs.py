@@ -9,7 +9,7 @@ import pytest
 
 import heliogauge
 from heliogauge import _firmware
-from heliogauge_shared import flags
+from heliogauge_shared import flags, ttracs
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("boards/*/README.md")]
@@ -19,12 +19,14 @@ def text(name):
     return (ROOT / name).read_text(encoding="utf-8")
 
 
-def test_the_pin_table_is_the_board_files():
-    board = vars(_firmware.board_file("reflectometer", ROOT))
+@pytest.mark.parametrize("instrument", ["reflectometer", "ttracs"])
+def test_the_pin_table_is_the_board_files(instrument):
+    board = vars(_firmware.board_file(instrument, ROOT))
     wired = {name: [value] for name, value in board.items() if name.endswith("_PIN")}
-    wired |= {"MUX_PINS": list(board["MUX_PINS"]), "BUTTON_PINS": list(board["BUTTON_PINS"].values())}
-    wired["CHANNELS"] = [pin for _, _, pin, _ in board["CHANNELS"]]
-    rows = re.findall(r"^\| ([\d, ]+) \| `(\w+)` \|", text("boards/reflectometer/README.md"), re.M)
+    wired |= {n: [*(v.values() if isinstance(v, dict) else v)] for n, v in board.items() if n.endswith("_PINS")}
+    if "CHANNELS" in board:
+        wired["CHANNELS"] = [pin for _, _, pin, _ in board["CHANNELS"]]
+    rows = re.findall(r"^\| ([\d, ]+) \| `(\w+)` \|", text(f"boards/{instrument}/README.md"), re.M)
     assert {name: [int(pin) for pin in pins.split(",")] for pins, name in rows} == wired
     pins = [pin for group in wired.values() for pin in group]
     assert len(pins) == len(set(pins))
@@ -32,6 +34,7 @@ def test_the_pin_table_is_the_board_files():
 
 def test_every_flag_and_function_is_in_the_manual():
     assert all(f"`{name}`" in text("docs/field-manual.md") for _, name, _ in flags.NAMES)
+    assert all(f"`{name}`" in text("docs/ttracs-manual.md") for _, name in ttracs.FAULT_NAMES)
     assert all(f"`{name}`" in text("docs/commands.md") for name in heliogauge.__all__ if name.islower())
 
 

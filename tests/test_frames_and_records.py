@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from heliogauge.workflows._raw_arrays import reading_table, sweeps
-from heliogauge_shared import frames, records
+from heliogauge_shared import frames, records, ttracs
 from heliogauge_shared.fields import Cursor
 from heliogauge_shared.frames import Frame
 from heliogauge_shared.reflectometer import Calibration, Check, MirrorType, Reading, Standard, Sweep
@@ -122,3 +122,24 @@ def test_an_overlong_line_is_dropped_whole():
     lines = frames.LineBuffer()
     longest = b"y" * frames.MAX_LINE
     assert [line for byte in longest + b"x\nab\r\n" + longest + b"\n" if (line := lines.add(byte))] == [b"ab", longest]
+
+
+def test_frozen_run_event_and_setup():
+    run = ttracs.Run.unpack(payload("02000000 7c92 1000 a7ec 3e0a fc21 ecff e40e  3d1b 011c ffff 0200"))
+    assert vars(run) == {
+        "setup": 2,
+        "full_scale_uv": 37500,
+        "faults": ttracs.FAN_1,
+        "sun_cdeg": -4953,
+        "incidence_cdeg": 2622,
+        "first_cdeg": 8700,
+        "lost_cdeg": -20,
+        "inside_centi_c": 3812,
+        "counts": [6973, 7169, -1, 2],
+    }
+    assert ttracs.unpack_event(payload("02 04000000")) == (ttracs.FAULT_BEGAN, ttracs.MOTOR_JAMMED)
+    setup = ttracs.unpack_setup(payload("".join(f"{i:02x}000000" for i in range(11))))
+    assert " ".join(sorted(setup, key=setup.get)) == (
+        "latitude_udeg longitude_udeg axis_azimuth_cdeg axis_tilt_cdeg stow_cdeg runs_a_day interval_min "
+        "min_elevation_cdeg min_irradiance_w_m2 sample_nv_per_w_m2 reference_nv_per_w_m2"
+    )

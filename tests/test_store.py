@@ -19,12 +19,26 @@ def sql(store, script):
         return db.execute(script).fetchall()
 
 
+def restore(store, version):
+    """A store as that schema version wrote it, from an emulated board. These files are never edited."""
+    with closing(sqlite3.connect(store)) as db:
+        db.executescript((Path(__file__).parent / "data" / f"store-version-{version}.sql").read_text(encoding="utf-8"))
+    return store
+
+
 @pytest.fixture
 def version_1(store):
-    """A store as schema version 1 wrote it, from an emulated board. This file is never edited."""
-    with closing(sqlite3.connect(store)) as db:
-        db.executescript((Path(__file__).parent / "data" / "store-version-1.sql").read_text(encoding="utf-8"))
-    return store
+    return restore(store, 1)
+
+
+def test_a_store_of_version_2_opens_whole(store):
+    restore(store, 2)
+    assert heliogauge.rederive() == 2
+    # The emulated glass was clean at its baseline, and passed 5 % less at the next run, a day later.
+    series = heliogauge.ttracs_series()
+    assert [run.cleanliness_raw for run in series.runs] == pytest.approx([1, 0.95], abs=0.001)
+    assert [mark.note for mark in heliogauge.list_ttracs_marks()] == ["A", "wiped"]
+    assert [event.kind for event in series.events] == ["started"]
 
 
 def test_a_store_of_version_1_opens_whole(version_1):

@@ -161,8 +161,9 @@ def test_a_sudden_drop_in_the_latest_morning_waits_for_later_runs():
     assert not evaluate_series(series).dipped.any()
 
 
-def test_rain_is_not_taken_for_the_end_of_dew():
-    series, _ = season(8, 30, 29, lambda day: 1 - 0.004 * day if day < 5 else 1.0)
+@pytest.mark.parametrize("washed_off", [0.02, 0.006])
+def test_rain_is_not_taken_for_the_end_of_dew(washed_off):
+    series, _ = season(8, 30, 29, lambda day: 1 - 0.004 * day + washed_off * (day >= 5))
     assert evaluate_series(series).dipped.sum() == 0
 
 

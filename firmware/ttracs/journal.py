@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from log import Log
 
 _RECENT_EVENTS = 8
+_RECENT_BYTES = _RECENT_EVENTS * (records.OVERHEAD_BYTES + len(ttracs.pack_event(0, 0)))
+_UNKNOWN = -1
 
 
 class Journal:
@@ -18,9 +20,17 @@ class Journal:
     def __init__(self, log: Log, clock: DS3231) -> None:
         self._log = log
         self._clock = clock
-        self._state = State("condition", {"faults": 0, "in_run": 0})
+        self._state = State("condition", {"faults": 0, "in_run": _UNKNOWN})
         self.faults = self._state["faults"]
-        self.recent = log.recent(records.EVENT, _RECENT_EVENTS)
+        # The latest events' records, after as many zeros as keep the length the same.
+        self.recent = bytes(_RECENT_BYTES)
+        for record in log.recent(records.EVENT, _RECENT_EVENTS):
+            self.recent = (self.recent + record.raw)[-_RECENT_BYTES:]
+
+    @property
+    def is_new(self) -> bool:
+        """Whether nothing is known yet of where the tube is."""
+        return self._state["in_run"] == _UNKNOWN
 
     @property
     def in_run(self) -> bool:
@@ -35,7 +45,7 @@ class Journal:
             record = self._log.append(records.EVENT, self._clock.utc(), ttracs.pack_event(event, value))
         except Refusal:
             return
-        self.recent = self.recent[1 - _RECENT_EVENTS :] + [record]
+        self.recent = (self.recent + record.raw)[-_RECENT_BYTES:]
 
     def set_fault(self, fault: int, stands: bool) -> None:
         if stands != bool(self.faults & fault):

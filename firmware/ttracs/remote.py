@@ -30,7 +30,7 @@ def station_handlers(station: Station) -> dict[str, Handler]:
             "unsynced": log.next_sequence - 1 - log.acknowledged,
             "free_heap": gc.mem_free(),
             "settings": station.settings,
-            "events": frames.to_base64(b"".join([record.raw for record in station.journal.recent])),
+            "events": frames.to_base64(station.journal.recent),
         }
 
     def configure(body: Body) -> Body:

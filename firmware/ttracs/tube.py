@@ -22,10 +22,11 @@ _STEPS = board.STEPS_PER_DEG
 _LOWEST, _HIGHEST = board.TRAVEL_DEG[0] * _STEPS, board.TRAVEL_DEG[1] * _STEPS
 _HOME = board.HOME_DEG * _STEPS
 _TOLERANCE = board.LID_TOLERANCE_DEG * _STEPS
+_LID_OPEN_BY = board.LID_OPENS_DEG * _STEPS - _TOLERANCE
 # The lowest parking place, where the lid is surely shut.
 _GATE = (180 - board.MAX_TRACKING_DEG) * _STEPS
 # From where a lid that stays shut ends a run, to just past the edge.
-_PROBE = _HOME - board.LID_OPENS_DEG * _STEPS + _TOLERANCE + 3 * _STEPS
+_PROBE = _HOME - _LID_OPEN_BY + 3 * _STEPS
 _LOST = ttracs.MOTOR_JAMMED | ttracs.HOME_SWITCH
 _SWEEP_PAUSE_US = 1_000_000 // board.SWEEP_STEPS_PER_S
 
@@ -77,6 +78,8 @@ class Tube:
         faults = 0 if insist else self._journal.faults
         if lid_open and not below and faults & _LOST and faults & ttracs.LID_STUCK_OPEN:
             self.homed = False  # this is also what both switches read with their cable unplugged
+        elif lid_open and not below and self._journal.is_new and not insist:
+            self._lose(ttracs.HOME_SWITCH)
         elif below and not lid_open:
             if faults & ttracs.HOME_SWITCH:
                 self.homed = False
@@ -100,8 +103,7 @@ class Tube:
     def open_lid(self) -> bool:
         """From the gate, turn down until the lid opens. `home` must follow, whatever the outcome."""
         self._journal.set_in_run(True)
-        furthest = board.LID_OPENS_DEG * _STEPS - _TOLERANCE
-        self._move(furthest - self._motor.position, self.lid_open, _SWEEP_PAUSE_US)
+        self._move(_LID_OPEN_BY - self._motor.position, self.lid_open, _SWEEP_PAUSE_US)
         opened = self.lid_open()
         # If even the home switch has not changed, the lid is not to blame, and `home` will find what is.
         if opened or self._below():
@@ -111,7 +113,7 @@ class Tube:
     def pass_string(self) -> None:
         """From the gate, go below the lid's string and come back, for another pull at a lid that is open."""
         self._journal.set_in_run(True)
-        self._move(board.LID_OPENS_DEG * _STEPS - _TOLERANCE - self._motor.position)
+        self._move(_LID_OPEN_BY - self._motor.position)
         self.home()
 
     def sweep(self, end_deg: float, each_degree: Callable[[int], bool]) -> None:
@@ -134,9 +136,7 @@ class Tube:
         return self._motor.move(steps, self._link, self._feed, until, pause_us)
 
     def _descend(self, lid_was_open: bool) -> None:
-        found = self._move(
-            _HOME - _HIGHEST - _TOLERANCE, lambda: self._below() or (self.lid_open() and not lid_was_open)
-        )
+        found = self._move(_LID_OPEN_BY - _HIGHEST, lambda: self._below() or (self.lid_open() and not lid_was_open))
         if self._below():
             self._take_edge(found, -1)
         elif found is None:
@@ -181,3 +181,4 @@ class Tube:
     def _lose(self, fault: int) -> None:
         self.homed = False
         self._journal.set_fault(fault, True)
+        self._journal.set_fault(_LOST ^ fault, False)

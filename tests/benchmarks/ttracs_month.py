@@ -22,17 +22,20 @@ _MONTHS = {
 
 def main():
     print(f"Tracking angle in single precision, worst: {max(errors_deg(*site, 20_000)[1] for site in SITES):.3f}°")
-    print("month | wall time, s | accepted | worst error | median U | inside U | clear accepted | rates | heap change")
+    print(
+        "month | wall time, s | accepted | worst error | median U | inside U | clear accepted | rates | heap change "
+        "| worst error with two baselines"
+    )
     for name, (start, place) in _MONTHS.items():
         with tempfile.TemporaryDirectory() as folder:
             os.environ["HELIOGAUGE_STORE"] = os.path.join(folder, "store.sqlite")
             began = time.perf_counter()
             result = month(datetime.fromisoformat(start).timestamp(), **place)
             print(
-                f"{name} | {time.perf_counter() - began:.0f} | {result.error.size} | {np.abs(result.error).max():.4f} | "
-                f"{np.median(result.uncertainty):.4f} | {np.mean(np.abs(result.error) <= result.uncertainty):.1%} | "
+                f"{name} | {time.perf_counter() - began:.0f} | {result.error.size} | {np.abs(result.error).max():.4f} "
+                f"| {np.median(result.uncertainty):.4f} | {np.mean(np.abs(result.error) <= result.uncertainty):.1%} | "
                 f"{result.clear_accepted:.1%} | {', '.join(f'{rate.loss_per_day:.5f}' for rate in result.rates)} | "
-                f"{result.heap_bytes[-1] - result.heap_bytes[0]:+d} B"
+                f"{result.heap_bytes[-1] - result.heap_bytes[0]:+d} B | {result.error_with_two_baselines:.4f}"
             )
 
 

@@ -1,6 +1,5 @@
 """T-TraCS against the spectrophotometer, like Fig 9 of Wolfertstetter et al."""
 
-
 import numpy as np
 
 from heliogauge.figures._canvas import BLUE, ORANGE, new_axes, picture

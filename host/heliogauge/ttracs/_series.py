@@ -107,10 +107,16 @@ def _dips(series: Series, level: Floats, scatter: Floats, terms: Floats, covaria
     ends = np.searchsorted(utc, utc + _RECOVERY_S)
     starts, mornings = np.searchsorted(utc, utc - _RECOVERY_S), np.searchsorted(utc, utc - _SAME_MORNING_S)
 
+    days = np.split(np.arange(utc.size), np.flatnonzero(np.diff(utc) > _SAME_MORNING_S) + 1)
+    changes = np.diff([np.median(level[day]) for day in days]) / np.diff([np.median(utc[day]) for day in days])
+    usual_loss_per_s = max(0.0, -float(np.median(changes))) if changes.size else 0.0
+
     def below(i: int, others: list[int], margin: float) -> bool:
+        # Earlier runs are first brought forward by the usual soiling, or every day before a rain would be a dip.
+        expected = np.median(level[others] - usual_loss_per_s * np.maximum(0, utc[i] - utc[others]))
         apart = terms[i] - terms[others].mean(axis=0)
         doubt = np.sqrt(scatter[i] ** 2 + np.mean(scatter[others] ** 2) / len(others) + apart @ covariance @ apart)
-        return bool(np.median(level[others]) - level[i] > max(margin, 3 * doubt))
+        return bool(expected - level[i] > max(margin, 3 * doubt))
 
     for i in reversed(range(utc.size)):
         # Dew may also lie on the runs just before, so it is the days before that count.
