@@ -45,7 +45,7 @@ def _from_where(selection: Selection) -> str:
     conditions = [text for name, text in _CONDITIONS.items() if getattr(selection, name) is not None]
     return (
         "FROM readings JOIN records USING (log_id, sequence) JOIN results USING (log_id, sequence) "
-        "JOIN assets ON assets.id = asset_id JOIN logs ON logs.id = log_id "
+        "JOIN assets ON assets.id = readings.asset_id JOIN logs ON logs.id = log_id "
         "JOIN instruments ON instruments.id = instrument_id "
         f"WHERE {' AND '.join(['(:with_replaced OR NOT replaced)', *conditions])}"
     )
