@@ -177,9 +177,10 @@ def test_marks_decide_which_baseline_a_run_has():
         wait_until(board, lambda: not board._rig.tube.enabled)
         sync(board)
     heliogauge.mark_ttracs("baseline", at=moment(MORNING))
+    heliogauge.mark_ttracs("cleaning", at=moment(MORNING + 60))
     heliogauge.mark_ttracs("sample-change", at=moment(changed), note="B")
     assert raw()[:4] == [1, 1, "no_baseline", "no_baseline"]
     wrong = heliogauge.mark_ttracs("baseline", at=moment(changed))
     assert raw() == [1, 1, 1, 1, "no_baseline"]
     heliogauge.withdraw_ttracs_mark(wrong.number)
-    assert raw()[2] == "no_baseline" and len(heliogauge.list_ttracs_marks()) == 2
+    assert raw()[2] == "no_baseline" and len(heliogauge.list_ttracs_marks()) == 3

@@ -79,6 +79,12 @@ def dip(centre, width, depth):
         (0.1, 1, "shadow"),
         (1, dip(11, 2, 0.3), "shadow"),
         (1, 0.002, "shut_lid"),
+        (np.where(ANGLE > 5, 0.93, 1), 1, "shadow"),
+        (np.where(np.abs(ANGLE - 12) < 15, 0.9, 1), 1, "shadow"),
+        (np.where(np.abs(ANGLE - 12) < 7, 0.98, 1), 1, "shadow"),
+        (1, np.where(np.abs(ANGLE - 12) < 8, 0.982, 1), "shadow"),
+        (1 / np.cos(np.radians(ANGLE - 12)), 1, "shadow"),
+        (np.where(ANGLE > -3, 0.6, 1), np.where(ANGLE > -3, 0.6, 1), "cloud"),
     ],
 )
 def test_spoilt_runs_are_rejected_with_their_reason(on_sample, on_reference, reason):
@@ -193,3 +199,46 @@ def test_daily_means_and_the_rate():
     [rate] = soiling_rates(runs)
     # By hand: the slope is -0.0022 with a standard error of 0.000283, and Student's t is 4.53.
     assert (rate.days, rate.loss_per_day, rate.uncertainty_per_day) == pytest.approx((4, 0.0022, 0.00128), rel=0.002)
+
+
+def test_several_runs_in_one_file_are_not_averaged():
+    sample, reference = curves()
+    found = evaluate_run(
+        np.tile(ANGLE, 3), np.concatenate([sample, 0.95 * sample, 0.9 * sample]), np.tile(reference, 3)
+    )
+    assert found.rejection == "several_runs"
+
+
+@pytest.mark.parametrize(("left", "right"), [(5, 5), (8, 8), (20, 20), (35, 15)])
+def test_bells_narrow_and_lopsided(left, right):
+    reference = 900 * np.exp(-0.5 * (ANGLE / np.where(ANGLE < 0, left, right)) ** 2) + 20
+    noise = np.random.default_rng(0).normal(1, 0.0005, (2, ANGLE.size))
+    found = evaluate_run(ANGLE, *(noise * [0.85 * reference, reference]))
+    assert (found.peak_deg, found.ratio) == (pytest.approx(0, abs=2), pytest.approx(0.85, abs=0.0005))
+
+
+def test_rows_from_before_the_lid_opened():
+    sample, reference = curves()
+    found = evaluate_run(ANGLE, sample, reference * np.clip((ANGLE + 5) / 2, 0.002, 1))
+    assert found.ratio == pytest.approx(RATIO, abs=0.0003)
+
+
+def test_a_storm_in_the_night_after_a_baseline_does_not_enter_it():
+    series, truth = season(4, 30, 29, lambda day: 1.0 if day < 1 else 0.98)
+    series.clean_for_s[:] = np.where(series.utc < 1.3 * 86400, series.utc - 0.3 * 86400, np.nan)
+    series.clean_for_s[series.clean_for_s < 0] = np.nan
+    assert np.abs(series.ratio / evaluate_series(series).clean_ratio - truth).max() < 0.001
+
+
+@pytest.mark.parametrize("baselines", [(2,), (0, 2)])
+def test_a_baseline_on_dirty_glass_shows_in_the_uncertainty(baselines):
+    series, truth = season(4, 30, 29, lambda day: 1.0 if day < 1 else 0.99, baselines)
+    result = evaluate_series(series)
+    error = np.abs(series.ratio / result.clean_ratio - truth)
+    assert error.max() > 0.004 and (error < 2 * result.standard_uncertainty).all()
+
+
+def test_a_storm_that_is_cleaned_off_by_noon_still_counts():
+    series, _ = season(4, 30, 29, lambda day: 0.95 if 2 < day < 2.26 else 1.0)
+    series.period[30:] = 1
+    assert not evaluate_series(series).dipped.any()

@@ -28,10 +28,12 @@ class Stepper:
         self._ramp_us = [int(1e6 / math.sqrt(rates[0] ** 2 + 2 * acceleration * i)) for i in range(stages + 1)]
         # Steps that the motor can turn upwards before the load follows.
         self._play = 0
+        self._powered = False
         self.position = 0
 
     def power(self, on: bool) -> None:
-        if self._disable() == on:
+        if on != self._powered:
+            self._powered = on
             self._disable(not on)
             sleep_ms(2)
 

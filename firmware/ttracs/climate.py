@@ -38,6 +38,7 @@ class Climate:
         self._tachometers = tachometers
         self._journal = journal
         self._resting = [0] * len(fans)
+        self._powered = [False] * len(fans)
         self.cooling = False
         self.centi_c = NO_TEMPERATURE
 
@@ -53,10 +54,11 @@ class Climate:
             limit_c = board.COOLED_C if journal.faults & ttracs.OVERHEATED else board.OVERHEATED_C
             journal.set_fault(ttracs.OVERHEATED, centi_c > 100 * limit_c)
         for i, fan in enumerate(self._fans):
-            if fan():
+            if self._powered[i]:
                 stalled = not _turning(self._tachometers[i])
                 journal.set_fault(_FAULTS[i], stalled)
                 self._resting[i] = _REST_TURNS if stalled else 0
             elif self._resting[i]:
                 self._resting[i] -= 1
-            fan(self.cooling and not self._resting[i])
+            self._powered[i] = self.cooling and not self._resting[i]
+            fan(self._powered[i])

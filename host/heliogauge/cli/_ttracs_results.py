@@ -23,11 +23,11 @@ def _values(result: "heliogauge.TtracsRun | heliogauge.TtracsDay | heliogauge.Ev
     ]
 
 
-def _hint(found: "list[heliogauge.TtracsRun]") -> None:
-    if not found:
+def _hint(series: "heliogauge.TtracsSeries") -> None:
+    if not series.runs:
         note("No runs were found. `heliogauge sync` downloads them.")
-    elif any(run.rejection == "no_baseline" for run in found):
-        note("Some runs have no clean baseline. Record one with `heliogauge ttracs mark baseline`.")
+    for warning in series.warnings:
+        note(f"Warning: {warning}")
 
 
 def runs(
@@ -39,9 +39,9 @@ def runs(
     as_json: Json = False,
 ) -> None:
     """List the runs, with uncertainties (k=2)."""
-    found = heliogauge.ttracs_series(chosen(plant, None, instrument, since, until), store=store).runs
+    series = heliogauge.ttracs_series(chosen(plant, None, instrument, since, until), store=store)
     if as_json:
-        print_json({"runs": found})
+        print_json({"runs": series.runs, "warnings": series.warnings})
         return
     rows = [
         [
@@ -52,10 +52,10 @@ def runs(
             *_values(r),
             f"REJECTED: {r.rejection}" if r.rejection else "accepted",
         ]
-        for r in found
+        for r in series.runs
     ]
     print_table([["Instrument", "Run", "Time (UTC)", "Incidence", *_TITLES, "State"], *rows])
-    _hint(found)
+    _hint(series)
 
 
 def days(
@@ -69,10 +69,10 @@ def days(
     """List the daily cleanliness, and the rate of soiling."""
     series = heliogauge.ttracs_series(chosen(plant, None, instrument, since, until), store=store)
     if as_json:
-        print_json({"days": series.days, "rates": series.rates})
+        print_json({"days": series.days, "rates": series.rates, "warnings": series.warnings})
     else:
         print_days(series.days, series.rates)
-        _hint(series.runs)
+        _hint(series)
 
 
 def print_days(means: "list[heliogauge.TtracsDay]", rates: "list[heliogauge.SoilingRate]") -> None:

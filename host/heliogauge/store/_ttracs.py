@@ -25,12 +25,16 @@ class TtracsMark:
     note: str
 
 
+def sensor_plant(db: sqlite3.Connection, serial: str) -> str | None:
+    query = "SELECT plant FROM instruments JOIN assets ON assets.id = asset_id WHERE serial = ?"
+    return next((plant for (plant,) in db.execute(query, (serial,))), None)
+
+
 def place_sensor(db: sqlite3.Connection, serial: str, plant: str) -> str:
     """File an instrument under a plant, unless it is in one. Gives the plant that it is in."""
+    if known := sensor_plant(db, serial):
+        return known
     key = instrument_id(db, serial, "ttracs")
-    query = "SELECT plant FROM instruments JOIN assets ON assets.id = asset_id WHERE instruments.id = ?"
-    if row := db.execute(query, (key,)).fetchone():
-        return str(row[0])
     db.execute("UPDATE instruments SET asset_id = ? WHERE id = ?", (sensor_asset(db, plant, serial), key))
     return plant
 

@@ -28,7 +28,7 @@ _NEIGHBOURS = 3
 _RECOVERY_S = 3 * 86400.0
 _SAME_MORNING_S = 6 * 3600.0
 _SMALLEST_DIP = 0.0006
-_UNCONFIRMED_DIP = 0.01
+_UNCONFIRMED_DIP = 0.002
 
 
 def plate_transmittance(incidence_deg: Floats | float) -> Floats:
@@ -76,6 +76,10 @@ def evaluate_series(series: Series) -> SeriesResult:
     coefficients, covariance = _PRIOR_MEAN[:3], np.diag(_PRIOR_SPREAD[:3] ** 2)
     dipped = _dips(series, observed, scatter, terms, covariance)
     used = ~np.isnan(series.clean_for_s) & ~dipped
+    # A night may bring any amount of dust, so a baseline is measured on its first day alone.
+    marked_utc = np.round(series.utc - series.clean_for_s)
+    for mark in np.unique(marked_utc[used]):
+        used[np.concatenate([[], *_days(series.utc, used & (marked_utc == mark))[1:]]).astype(int)] = False
     if not used.any():
         return SeriesResult(np.full_like(fresnel, np.nan), np.full_like(fresnel, np.nan), dipped)
     for _ in range(2):
@@ -87,7 +91,17 @@ def evaluate_series(series: Series) -> SeriesResult:
     clean_ratio = fresnel * np.exp(terms @ coefficients)
     baseline_variance = np.einsum("ij,jk,ik->i", terms, covariance, terms)
     relative = np.sqrt(baseline_variance + scatter**2 + _FLOOR**2)
-    return SeriesResult(clean_ratio, relative * series.ratio / clean_ratio, dipped)
+    cleanliness = series.ratio / clean_ratio
+    # Glass cannot be cleaner than clean. A day that reads so shows by how much, at least, the baseline is off.
+    above = [(np.median(cleanliness[day]) - 1, np.median(relative[day])) for day in _days(series.utc, ~dipped)]
+    dirt = max((float(excess) for excess, spread in above if excess > 2 * spread), default=0.0)
+    return SeriesResult(clean_ratio, np.hypot(relative, 0.75 * dirt) * cleanliness, dipped)
+
+
+def _days(utc: Floats, chosen: NDArray[np.bool_]) -> list[NDArray[np.intp]]:
+    """The indices of the chosen runs, parted at each night."""
+    rows = np.flatnonzero(chosen)
+    return np.split(rows, np.flatnonzero(np.diff(utc[rows]) > _SAME_MORNING_S) + 1)
 
 
 def _fit(design: Floats, observed: Floats, spread: Floats) -> tuple[Floats, Floats]:
@@ -107,7 +121,7 @@ def _dips(series: Series, level: Floats, scatter: Floats, terms: Floats, covaria
     ends = np.searchsorted(utc, utc + _RECOVERY_S)
     starts, mornings = np.searchsorted(utc, utc - _RECOVERY_S), np.searchsorted(utc, utc - _SAME_MORNING_S)
 
-    days = np.split(np.arange(utc.size), np.flatnonzero(np.diff(utc) > _SAME_MORNING_S) + 1)
+    days = _days(utc, ~dipped)
     changes = np.diff([np.median(level[day]) for day in days]) / np.diff([np.median(utc[day]) for day in days])
     usual_loss_per_s = max(0.0, -float(np.median(changes))) if changes.size else 0.0
 
@@ -126,5 +140,9 @@ def _dips(series: Series, level: Floats, scatter: Floats, terms: Floats, covaria
             dipped[i] = below(i, after[:_NEIGHBOURS], _SMALLEST_DIP) and (not before or below(i, before, _SMALLEST_DIP))
         elif before and i - mornings[i] < 2 * _NEIGHBOURS:
             # Early in a day that has no later run, nothing shows whether a sudden drop will stay.
-            dipped[i] = below(i, before, _UNCONFIRMED_DIP)
+            # If a cleaning has ended the wait, it must have been steady, as drying dew is not.
+            morning = [j for j in range(mornings[i], i + 1) if series.period[j] == series.period[i]][-_NEIGHBOURS:]
+            steady = len(morning) == _NEIGHBOURS and np.ptp(level[morning]) < _UNCONFIRMED_DIP
+            ended = series.period[i] != series.period[-1]
+            dipped[i] = below(i, before, _UNCONFIRMED_DIP) and not (ended and steady)
     return dipped

@@ -11,7 +11,7 @@ from heliogauge.device._reflectometer import Status, status
 from heliogauge.store import _logs
 from heliogauge.store._database import StorePath, open_store, transaction
 from heliogauge.store._results import file_readings
-from heliogauge.store._ttracs import place_sensor
+from heliogauge.store._ttracs import place_sensor, sensor_plant
 from heliogauge.workflows._derive import bring_up_to_date
 from heliogauge.workflows._references import References, mirror_type_for_board, same_ppm, same_values
 from heliogauge.workflows._state import TtracsEvent, describe_ttracs, read_event
@@ -53,7 +53,8 @@ def sync(
     once the records are committed. `progress` is called with the bytes done and the bytes in all.
     """
     with connect(port) as link, open_store(store, create=True) as db:
-        return sync_link(link, db, chosen_plant(db, plant), progress or (lambda done, total: None))
+        plant = sensor_plant(db, link.serial) or chosen_plant(db, plant)
+        return sync_link(link, db, plant, progress or (lambda done, total: None))
 
 
 def sync_link(link: Link, db: sqlite3.Connection, plant: str, progress: Callable[[int, int], None]) -> SyncResult:

@@ -21,6 +21,7 @@ from heliogauge_shared.fields import Cursor
 from heliogauge_shared.records import Record
 
 _MAX_LOST_CDEG = 200
+_VISIT_S = 900
 _POSITION_FAULTS = ttracs.MOTOR_JAMMED | ttracs.HOME_SWITCH
 
 
@@ -97,10 +98,10 @@ def _place_in_history(runs: list[_Run], marks: list[TtracsMark]) -> None:
         period += changed or bool(kinds)
         passed, sensitivities = reached, own
         run.sample, run.period = sample, period
-        # A baseline lasts a day, or until something else is done at a later time.
+        # A baseline lasts a day, or until a later visit. The marks of one visit may come in any order.
         if reached and run.record.utc - times[reached - 1] <= BASELINE_S:
-            latest = [mark.kind for mark in marks[:reached] if mark.time == marks[reached - 1].time]
-            if "baseline" in latest:
+            visit = marks[bisect_right(times, times[reached - 1] - _VISIT_S) : reached]
+            if any(mark.kind == "baseline" for mark in visit):
                 run.clean_for_s = run.record.utc - times[reached - 1]
 
 

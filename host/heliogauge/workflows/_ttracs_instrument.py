@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from heliogauge._errors import DeviceError, InputError
 from heliogauge.device._link import Link, connect
 from heliogauge.store._database import StorePath, open_store, transaction
-from heliogauge.store._ttracs import place_sensor
+from heliogauge.store._ttracs import place_sensor, sensor_plant
 from heliogauge.workflows._state import TTRACS_SETTINGS, TtracsEvent, TtracsInfo, describe_ttracs
 from heliogauge.workflows._sync import set_clock
 from heliogauge.workflows._text import chosen_plant
@@ -54,7 +54,7 @@ def configure_ttracs(
     with connect(port, "ttracs") as link, open_store(store, create=True) as db:
         send_settings(link, settings)
         with transaction(db):
-            place_sensor(db, link.serial, chosen_plant(db, plant))
+            place_sensor(db, link.serial, sensor_plant(db, link.serial) or chosen_plant(db, plant))
         set_clock(link, db)
         return describe_ttracs(link)
 

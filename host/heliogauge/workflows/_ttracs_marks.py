@@ -27,7 +27,7 @@ def mark_ttracs(
 ) -> TtracsMark:
     """Record a "sample-change", a "cleaning", or a "baseline", and derive the runs again.
 
-    A baseline says that the glass is perfectly clean at that time; the runs of the next 24 hours then measure it.
+    A baseline says that the glass is perfectly clean at that time; the first runs within 24 hours measure it.
     A new sample needs one. `at` is now by default, and UTC if it has no zone.
     """
     if kind not in get_args(MarkKind):

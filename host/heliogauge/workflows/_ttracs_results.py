@@ -22,6 +22,8 @@ from heliogauge.workflows._ttracs_marks import chosen_sensor
 from heliogauge_shared import records, ttracs
 from heliogauge_shared.fields import Cursor
 
+_SURELY_ABOVE_CLEAN = 1.003
+
 
 @dataclass(frozen=True, kw_only=True)
 class TtracsSeries:
@@ -31,6 +33,7 @@ class TtracsSeries:
     days: list[TtracsDay]
     rates: list[SoilingRate]
     events: list[TtracsEvent]
+    warnings: list[str]
 
 
 @contextmanager
@@ -66,7 +69,22 @@ def series_in(db: sqlite3.Connection, where: Filter | None) -> TtracsSeries:
         for record in _logs.records_of_kind(db, log, records.EVENT)
         if within(serial, (event := read_event(serial, record)).time)
     ]
-    return TtracsSeries(runs=runs, days=daily_means(runs), rates=soiling_rates(runs), events=events)
+    days = daily_means(runs)
+    return TtracsSeries(runs=runs, days=days, rates=soiling_rates(runs), events=events, warnings=_warnings(runs, days))
+
+
+def _warnings(runs: list[TtracsRun], days: list[TtracsDay]) -> list[str]:
+    warnings = []
+    if any(run.rejection == "no_baseline" for run in runs):
+        warnings.append("Some runs have no clean baseline. Record one with `heliogauge ttracs mark baseline`.")
+    bright = [run.solar_date for run in runs if run.rejection == "above_clean"]
+    bright += [day.solar_date for day in days if (day.cleanliness_raw or 0) > _SURELY_ABOVE_CLEAN]
+    if bright:
+        warnings.append(
+            f"On {min(bright)} the glass reads cleaner than clean. A baseline was marked on dirty glass, the "
+            "reference pyranometer is dirty, or a sample change is not marked. See `heliogauge ttracs marks`."
+        )
+    return warnings
 
 
 def export_ttracs(
