@@ -138,3 +138,6 @@ def test_a_route_without_modules_keeps_its_loops(tmp_path):
     path = tmp_path / "route.csv"
     path.write_text("loop,collector,mirror\n2,1,1\n2,1,2\n")
     assert read_route(path) == ["2/1/1", "2/1/2"]
+    path.write_text("loop,collector,mirror\n-,-,-\n2,1,2\n")
+    with pytest.raises(InputError, match="line 2"):
+        read_route(path)

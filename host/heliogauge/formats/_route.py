@@ -232,6 +232,8 @@ def _parts(sheet: Sheet, row: Row, indices: list[int]) -> Iterator[str]:
             )
         if SPREADSHEET_ERROR.fullmatch(cell):
             raise sheet.error(f"{quoted(cell)} is a spreadsheet error, not a label", row)
+        if len(indices) > 1 and not any(map(str.isalnum, cell)):
+            raise sheet.error(f"{quoted(cell)} names no part of the plant; if this is a row of units, delete it", row)
         if len(indices) > 1 and re.fullmatch(r"\d+[.,]0+", cell):
             raise sheet.error(f"{quoted(cell)} would give the mirror another label; drop its decimals", row)
         yield str(cell)
