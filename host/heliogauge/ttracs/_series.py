@@ -22,6 +22,8 @@ _PRIOR_SPREAD = np.array([1.0, 0.15, 0.02, 0.003])
 # Sky light meets the glass at about this incidence wherever the sun is, and its share varies by this much.
 _SKY_INCIDENCE_DEG = 30.0
 _SKY_SHARE_SPREAD = 0.03
+# A clear sky gives about a tenth of the beam, and the openings show about half of it.
+_SKY_OVER_BEAM = 0.05
 _FLOOR = 0.0002
 
 _NEIGHBOURS = 3
@@ -65,8 +67,10 @@ class SeriesResult:
 
 
 def evaluate_series(series: Series) -> SeriesResult:
-    fresnel = plate_transmittance(series.incidence_deg)
-    sky = _SKY_SHARE_SPREAD * np.abs(1 - fresnel / plate_transmittance(_SKY_INCIDENCE_DEG))
+    of_beam, of_sky = plate_transmittance(series.incidence_deg), plate_transmittance(_SKY_INCIDENCE_DEG)
+    sky_share = _SKY_OVER_BEAM / (_SKY_OVER_BEAM + np.cos(np.radians(series.incidence_deg)))
+    fresnel = of_beam + sky_share * (of_sky - of_beam)
+    sky = _SKY_SHARE_SPREAD * np.abs(1 - of_beam / of_sky)
     scatter = np.sqrt((series.standard_error / series.ratio) ** 2 + sky**2)
     slant = 1 / np.cos(np.radians(series.incidence_deg)) - 1
     terms = np.column_stack([np.ones_like(fresnel), np.log(fresnel / plate_transmittance(0.0)), slant / (1 + slant)])
