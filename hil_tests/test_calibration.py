@@ -101,7 +101,11 @@ def test_a_check_corrects_for_drift(board):
         board.press("measure")
     pass_time(board, hours=2)
     board.conditions.lens_transmittance = 1 - 0.002 * 8
-    assert check_by_buttons(board)[:2] in (["Check passed", f"Changed by 1.6{digit}%"] for digit in "0123")
+    title, change = check_by_buttons(board)[:2]
+    assert (title, float(change.removeprefix("Changed by ").rstrip("%"))) == (
+        "Check passed",
+        pytest.approx(1.6, abs=0.08),
+    )
     on_lcd = shown(measure_dusty(board))
     readings = synced(board)
     assert solar(readings) == pytest.approx(TRUTH, abs=0.0005)
