@@ -32,6 +32,9 @@ def run_axes(
     ratio = 100 * sample_w_m2[lit] / reference_w_m2[lit] / (clean_ratio or 1.0)
     name = "Ratio over the clean ratio" if clean_ratio else "Ratio"
     lines += right.plot(angle[lit], ratio, ".", color="black", markersize=3, label=name)
+    # At least two points high, or the rounding of a steady ratio would fill the plot.
+    low, high = right.get_ylim()
+    right.set_ylim(min(low, (low + high) / 2 - 1), max(high, (low + high) / 2 + 1))
     right.set_ylabel(f"{name}, %")
     right.ticklabel_format(useOffset=False)
     axes.legend(handles=lines, frameon=False, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1))
