@@ -49,6 +49,10 @@ class Log:
     def acknowledged(self) -> int:
         return self._state["acknowledged"] if self._state["identity"] == int(self.identity, 16) else 0
 
+    @property
+    def unsynced(self) -> int:
+        return self.next_sequence - 1 - self.acknowledged
+
     def append(self, kind: int, utc: int, payload: bytes) -> Record:
         """Save a record. When this returns, it is on flash."""
         record = records.seal(kind, self.next_sequence, utc, payload)

@@ -7,8 +7,8 @@ from micropython import const
 import board
 from heliogauge_shared import commands, flags, records
 from heliogauge_shared.commands import Refusal
-from heliogauge_shared.reflectometer import PPM, Calibration, Check, Reading, Sweep
-from reflectometer.scale import BANDS, Scale, largest_change, spans
+from heliogauge_shared.reflectometer import PPM, Calibration, Check, Reading, Sweep, spans
+from reflectometer.scale import BANDS, Scale, largest_change
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

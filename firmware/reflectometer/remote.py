@@ -48,7 +48,7 @@ class Remote:
             "head_centi_c": instrument.head.centi_c(),
             "flags": instrument.conditions_now(),
             "free_readings": instrument.free_readings(),
-            "unsynced": log.next_sequence - 1 - log.acknowledged,
+            "unsynced": log.unsynced,
             "free_heap": gc.mem_free(),
             "route_points": self._route.points,
             "settings": {name: instrument.settings[name] for name in commands.REFLECTOMETER_SETTINGS},

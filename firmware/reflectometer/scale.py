@@ -3,7 +3,7 @@
 import board
 from heliogauge_shared import flags, records
 from heliogauge_shared.fields import Cursor
-from heliogauge_shared.reflectometer import PPM, Calibration, Check, MirrorType, Standard, Sweep
+from heliogauge_shared.reflectometer import PPM, Calibration, Check, MirrorType, Standard, Sweep, spans
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,10 +11,6 @@ if TYPE_CHECKING:
 
 PINNED_KINDS = (records.STANDARD, records.MIRROR_TYPE, records.CALIBRATION, records.CHECK)
 BANDS = [(centre, width) for centre, width, _, _ in board.CHANNELS]
-
-
-def spans(trap: Sweep, mirror: Sweep) -> list[float]:
-    return [lit - dark for lit, dark in zip(mirror.ratios(), trap.ratios())]
 
 
 def largest_change(old: list[float], new: list[float]) -> float:

@@ -122,7 +122,7 @@ def about(instrument: Instrument) -> list[str]:
         _spread("v" + VERSION, "" if centi_c == NO_TEMPERATURE else "Head %d C" % round(centi_c / 100)),
         (scale.mirror_type and scale.mirror_type.name) or "No mirror type",
         age,
-        "Unsynced %d" % (log.next_sequence - 1 - log.acknowledged),
+        "Unsynced %d" % log.unsynced,
     ]
 
 

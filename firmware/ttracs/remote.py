@@ -27,7 +27,7 @@ def station_handlers(station: Station) -> dict[str, Handler]:
             "cooling": station.climate.cooling,
             "next_run_utc": next_run_utc(utc, station.settings) if utc and station.settings else 0,
             "free_runs": station.free_runs(),
-            "unsynced": log.next_sequence - 1 - log.acknowledged,
+            "unsynced": log.unsynced,
             "free_heap": gc.mem_free(),
             "settings": station.settings,
             "events": frames.to_base64(station.journal.recent),

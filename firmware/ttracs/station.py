@@ -69,7 +69,7 @@ class Station:
         return utc
 
     def turn(self) -> None:
-        """Do whatever is due. Called every few seconds."""
+        """Do whatever is due. Called again and again by the main loop."""
         self.climate.regulate()
         utc = self.note_clock_and_log()
         self._recover()

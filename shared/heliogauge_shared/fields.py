@@ -6,6 +6,10 @@ import struct
 NO_TEMPERATURE = -32768
 
 
+def celsius(centi_c: int) -> "float | None":
+    return None if centi_c == NO_TEMPERATURE else centi_c / 100
+
+
 def text(value: str) -> bytes:
     """A length byte, then UTF-8."""
     encoded = value.encode()

@@ -55,6 +55,11 @@ def _unpack_bands(cursor: Cursor) -> list[tuple[int, int]]:
     return [(flat[i], flat[i + 1]) for i in range(0, len(flat), 2)]
 
 
+def spans(trap: Sweep, mirror: Sweep) -> list[float]:
+    """How far each channel's ratio on a mirror lies above that on the light trap."""
+    return [lit - dark for lit, dark in zip(mirror.ratios(), trap.ratios())]
+
+
 class Standard:
     """A reference mirror, as each LED's band (centre and width in nm) sees it. The uncertainty is k=2."""
 

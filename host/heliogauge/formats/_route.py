@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from heliogauge.formats._file import only_sheet, open_file
 from heliogauge.formats._rows import (
+    COMMENT_AMONG_NAMES,
     SPREADSHEET_ERROR,
     Row,
     Sheet,
@@ -18,15 +19,11 @@ from heliogauge.formats._rows import (
 )
 from heliogauge.formats._split import SEPARATORS, WHITESPACE, WHOLE_LINE, Text
 from heliogauge.formats._table import fold
-
-MAX_LABELS = 2_000
-MAX_LABEL_BYTES = 20
+from heliogauge_shared.commands import LABEL_BYTES, ROUTE_POINTS
 
 _PARTS = ("loop", "collector", "module", "mirror")
 _LABEL = re.compile(r"((mirror|point)[ _-]?)?labels?")
 _OTHER_NAMES = re.compile(r"(mirror|point|name|id)s?|(mirror|point)[ _-]?(name|id)s?")
-# "#12" and "# 12" can be labels, so a comment needs a space and then a word.
-_COMMENT = re.compile(r"#+(\s+[^\d\s].*)?|```\w*", re.S)
 _TOTAL = re.compile(r"(grand |sub)?total(:.*)?", re.I)
 _INVISIBLE = ("Cc", "Cf", "Cs", "Zl", "Zp")
 _HEADER_ROWS = 30
@@ -77,8 +74,8 @@ def read_route(
         _check_label(table, row, label)
         if label in seen:
             raise table.error(f"the label {quoted(label)} is repeated from {table.line(seen[label])}", row)
-        if len(seen) == MAX_LABELS:
-            raise table.error(f"the route has more than {MAX_LABELS:,} labels; split it", row)
+        if len(seen) == ROUTE_POINTS:
+            raise table.error(f"the route has more than {ROUTE_POINTS:,} labels; split it", row)
         seen[label] = row
     if len(rows) > 1 and _TOTAL.fullmatch(label):
         raise table.error(f"{quoted(label)} looks like a row of totals, not a mirror; delete it", rows[-1])
@@ -86,7 +83,7 @@ def read_route(
 
 
 def _is_comment(row: Row, sheet: Sheet) -> bool:
-    return sheet.name is None and bool(_COMMENT.fullmatch(row.text if row.cells[0] == "#" else row.cells[0]))
+    return sheet.name is None and bool(COMMENT_AMONG_NAMES.fullmatch(row.text if row.cells[0] == "#" else row.cells[0]))
 
 
 def _named_columns(row: Row, column: str | int | None = None) -> list[list[int]]:
@@ -249,8 +246,8 @@ def _check_label(sheet: Sheet, row: Row, label: str) -> None:
     for character in label:
         if unicodedata.category(character) in _INVISIBLE:
             raise sheet.error(f"the label {quoted(label)} holds the control character U+{ord(character):04X}", row)
-    if (size := len(label.encode())) > MAX_LABEL_BYTES:
+    if (size := len(label.encode())) > LABEL_BYTES:
         raise sheet.error(
-            f"the label {quoted(label)} is too long: {size} bytes in UTF-8, and the limit is {MAX_LABEL_BYTES}",
+            f"the label {quoted(label)} is too long: {size} bytes in UTF-8, and the limit is {LABEL_BYTES}",
             row,
         )

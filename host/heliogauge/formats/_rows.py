@@ -10,6 +10,8 @@ from heliogauge.formats import _limits
 # Unlike `str.strip()`, this leaves control characters in place, where they can be noticed.
 PADDING = " \t\n\r\x0c\xa0\u2002\u2003\u2007\u2009\u200b\u202f\u3000"
 SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|NV|[¡¿]?[A-Z/0]+[!?]|#+)")
+# "#12" and "# 12" can name a mirror or a sample, so a comment needs a space and then a word.
+COMMENT_AMONG_NAMES = re.compile(r"#+(\s+[^\d\s].*)?|```\w*", re.S)
 
 
 class StoredNumber(str):

@@ -1,13 +1,11 @@
 """A spectrum's value column: fraction, percent or absorbance, and the values that none of them allows."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from heliogauge.formats._declarations import Declaration, Scale
 from heliogauge.formats._rows import quoted
 from heliogauge.formats._table import Table
-
-Floats = NDArray[np.float64]
+from heliogauge.optics._spectrum import Floats
 
 # Noise at a detector's limit takes real spectra a little beyond 0 and 1. It is kept, not clipped.
 _HIGHEST_FRACTION = 1.2

@@ -9,7 +9,7 @@ from pathlib import Path
 from heliogauge._errors import InputError
 from heliogauge.formats._file import only_sheet, open_file
 from heliogauge.formats._numbers import is_number
-from heliogauge.formats._rows import SPREADSHEET_ERROR, Row, Sheet, UncalculatedFormula, quoted
+from heliogauge.formats._rows import COMMENT_AMONG_NAMES, SPREADSHEET_ERROR, Row, Sheet, UncalculatedFormula, quoted
 from heliogauge.formats._run_layout import is_summary
 from heliogauge.formats._split import SEPARATORS, WHITESPACE, Text
 from heliogauge.formats._table import Table, fold
@@ -21,7 +21,6 @@ _COLUMNS = {
     "soiled_scan": re.compile(r"soiled( scan)?( file)?"),
     "cleanliness_raw": re.compile(r"(t ?tracs )?(cleanliness raw|raw cleanliness)|t ?tracs raw"),
 }
-_COMMENT = re.compile(r"#+(\s+[^\d\s].*)?|```\w*", re.S)
 _UNIT = re.compile(r"[(\[]?(%|-|fraction|percent)?[)\]]?")
 _HEADER_LINES = 60
 # Lets "0.950" and "95.125" be told from thousands, so that the table needs no option for its decimal mark.
@@ -136,8 +135,7 @@ def _unit(sheet: Sheet, row: Row, index: int) -> str:
 
 
 def _is_comment(row: Row) -> bool:
-    # "#3" and "# 3" can be samples, so a comment needs a space and then a word.
-    return bool(_COMMENT.fullmatch(row.cells[0]))
+    return bool(COMMENT_AMONG_NAMES.fullmatch(row.cells[0]))
 
 
 def _check_cells(sheet: Sheet, header: Row, row: Row, indices: list[int]) -> None:

@@ -6,8 +6,7 @@ from numpy.typing import NDArray
 from heliogauge.formats._declarations import Declaration, WavelengthUnit
 from heliogauge.formats._rows import quoted
 from heliogauge.formats._table import Table
-
-Floats = NDArray[np.float64]
+from heliogauge.optics._spectrum import Floats
 
 LOWEST_NM, HIGHEST_NM = 100.0, 200_000.0
 UNIT_NAMES = {"nm": "nm", "um": "µm"}

@@ -23,7 +23,6 @@ _COLLECTORS = {
     "tower-near": (0.0006, 0.0056),  # at 100 m
     "dish": (0.0004, 0.017),
 }
-COLLECTORS = tuple(_COLLECTORS)
 
 
 def _net_loss(table: dict[str, tuple[float, float]], what: str, name: str, scattering: str) -> float:

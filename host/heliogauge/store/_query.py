@@ -12,7 +12,7 @@ from heliogauge.store._assets import UNDER_LABEL
 from heliogauge.store._logs import moment
 from heliogauge.store._results import DETAIL_TYPE, DETAILS, VALUE_COLUMNS
 from heliogauge_shared import flags, reflectometer
-from heliogauge_shared.fields import NO_TEMPERATURE, Cursor
+from heliogauge_shared.fields import Cursor, celsius
 from heliogauge_shared.records import Record
 
 
@@ -95,7 +95,7 @@ def select_readings(db: sqlite3.Connection, selection: Selection, last: int | No
             receiver_uncertainty=None if receiver is None else numbers[1],
             budget=Budget(*numbers[2 : len(DETAILS)]) if numbers else None,
             channels_nm=dict(zip(wavelengths_nm, numbers[len(DETAILS) :], strict=False)),
-            head_c=None if head_centi_c == NO_TEMPERATURE else head_centi_c / 100,
+            head_c=celsius(head_centi_c),
             battery_v=taken.battery_mv / 1000,
             derived_from=provenance,
         )

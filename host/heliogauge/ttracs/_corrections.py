@@ -26,9 +26,6 @@ AREA_RATIO = 4 / 14
 # What Eq 15 multiplies the raw loss by, and so its uncertainty too: 1.417.
 LOSS_FACTOR = 1 + C_TT + C_TT_POS * AREA_RATIO
 
-# Table 1: the half angle that the corrections refer to, across a PTR70 at 15° incidence.
-CONE_HALF_ANGLE_DEG = 28.6
-
 
 def trough_acceptance_half_angle_deg(absorber_radius_mm: float = 35.0, envelope_radius_mm: float = 62.5) -> float:
     """Eq 4: across a receiver tube at normal incidence, 29.2° for a PTR70.

@@ -120,8 +120,8 @@ def soiling_rates(runs: Iterable[TtracsRun]) -> list[SoilingRate]:
         if len(days) >= _MIN_RATE_DAYS:
             utc, raw, uncertainty = np.array([np.mean(found, axis=0) for found in days.values()]).T
             elapsed = (utc - utc[0]) / 86400
-            (slope, _), covariance = np.polyfit(elapsed, raw, 1, cov="unscaled")
-            variance = np.sum((raw - np.polyval(np.polyfit(elapsed, raw, 1), elapsed)) ** 2) / (len(days) - 2)
+            (slope, start), covariance = np.polyfit(elapsed, raw, 1, cov="unscaled")
+            variance = np.sum((raw - (slope * elapsed + start)) ** 2) / (len(days) - 2)
             scatter = float(stdtrit(len(days) - 2, 0.97725)) * math.sqrt(covariance[0, 0] * variance)
             # The baseline's error can grow over the period as the incidence changes.
             baseline = math.sqrt(abs(uncertainty[-1] ** 2 - uncertainty[0] ** 2)) / elapsed[-1]

@@ -39,7 +39,7 @@ def evaluate_run(
     sun_deg: float | None = None,
     min_irradiance_w_m2: float = MIN_IRRADIANCE_W_M2,
 ) -> RunRatio:
-    """`sun_deg` is where the maximum should be, if that is known. The points may be in any order.
+    """`sun_deg` is where the maximum should be, if that is known. The points are in the order of recording.
 
     The rejections are `shut_lid`, `cloud`, `shadow`, `incomplete` and `several_runs`.
     """

@@ -15,15 +15,12 @@ from heliogauge.emulator import Conditions, EmulatedReflectometer
 from heliogauge.optics import Spectrum, solar_weighted
 from heliogauge.reflectometer._reading import MirrorMean, Reading, mirror_means
 from heliogauge.store._catalogue import MirrorType
-from heliogauge.store._database import StorePath, open_store, store_path, transaction
+from heliogauge.store._database import StorePath, open_store, store_path
 from heliogauge.store._query import Selection, select_readings
-from heliogauge.workflows._configure import load_references
-from heliogauge.workflows._emulate import dusty, emulated_mirrors, emulated_standard
-from heliogauge.workflows._mirror_types import enter_mirror_type
+from heliogauge.workflows._emulate import dusty, emulated_mirrors, emulated_standard, enter_and_load
 from heliogauge.workflows._readings import output_path
-from heliogauge.workflows._report import report_selection
+from heliogauge.workflows._report import report_readings
 from heliogauge.workflows._spectra import SpectrumSource
-from heliogauge.workflows._standards import enter_standard
 from heliogauge.workflows._sync import sync_link
 from heliogauge.workflows._text import DEMO_PLANT
 
@@ -76,12 +73,8 @@ def demo_reflectometer(
         open_store(database, create=True) as db,
         EmulatedReflectometer(Conditions(head_c=_MORNING_C)) as board,
     ):
-        with transaction(db):
-            enter_standard(db, standard)
-            if mirror_type:
-                enter_mirror_type(db, mirror_type)
         with connect_reflectometer(board.port) as link:
-            load_references(link, db, standard.name, mirror_type.name if mirror_type else "")
+            enter_and_load(link, db, standard, mirror_type)
             _reflectometer.send_route(link, labels)
         # The round takes longer on the board than it takes to emulate, so it is dated back to end by now.
         board._set_clock(time.time() - 60 - 5 * count)
@@ -91,9 +84,8 @@ def demo_reflectometer(
         board._set_clock(time.time())
         with connect_reflectometer(board.port) as link:
             synced = sync_link(link, db, DEMO_PLANT, lambda done, total: None)
-        chosen = Selection(instrument=synced.instrument, log=synced.log)
-        taken = list(select_readings(db, chosen))
-        report_selection(page, db, chosen)
+        taken = list(select_readings(db, Selection(instrument=synced.instrument, log=synced.log)))
+        report_readings(page, db, taken)
     return ReflectometerDemo(
         readings=taken,
         true_solar_weighted=[solar_weighted(spot) for spot in surfaces],

@@ -1,9 +1,11 @@
 """An emulated reflectometer that is ready for use."""
 
+import sqlite3
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from heliogauge.device._link import Link
 from heliogauge.device._reflectometer import connect_reflectometer
 from heliogauge.emulator import EmulatedReflectometer, _samples
 from heliogauge.optics import Spectrum, solar_weighted
@@ -44,6 +46,14 @@ def dusty(mirror_type: MirrorType | None, optical_depth: float) -> Spectrum:
     return _samples.soiled((mirror_type and mirror_type.spectrum) or _samples.silvered_glass(), optical_depth)
 
 
+def enter_and_load(link: Link, db: sqlite3.Connection, standard: Standard, mirror_type: MirrorType | None) -> None:
+    with transaction(db):
+        enter_standard(db, standard)
+        if mirror_type:
+            enter_mirror_type(db, mirror_type)
+    load_references(link, db, standard.name, mirror_type.name if mirror_type else "")
+
+
 @contextmanager
 def emulate_reflectometer(
     *, mirror: SpectrumSource | None = None, clean: SpectrumSource | None = None
@@ -59,11 +69,7 @@ def emulate_reflectometer(
         board.place_on(surface or dusty(mirror_type, _EVERYDAY_DUST))
         board._attend(standard.spectrum)
         with memory_store() as db, connect_reflectometer(board.port) as link:
-            with transaction(db):
-                enter_standard(db, standard)
-                if mirror_type:
-                    enter_mirror_type(db, mirror_type)
-            load_references(link, db, standard.name, mirror_type.name if mirror_type else "")
+            enter_and_load(link, db, standard, mirror_type)
             calibrate_link(link, lambda target: None, accept_change=False)
         board.press("back")
         yield board

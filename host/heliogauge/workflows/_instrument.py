@@ -15,7 +15,7 @@ from heliogauge.workflows._derive import derive_outdated
 from heliogauge.workflows._state import InstrumentInfo, common_info, describe_ttracs
 from heliogauge.workflows._text import checked_text, chosen_plant
 from heliogauge_shared import commands, flags
-from heliogauge_shared.fields import NO_TEMPERATURE
+from heliogauge_shared.fields import celsius
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +54,7 @@ def describe(link: Link) -> ReflectometerInfo:
         flags=tuple(flags.names(body["flags"])),
         battery_v=body["battery_mv"] / 1000,
         battery_pct=body["battery_pct"],
-        head_c=None if body["head_centi_c"] == NO_TEMPERATURE else body["head_centi_c"] / 100,
+        head_c=celsius(body["head_centi_c"]),
         free_readings=body["free_readings"],
         wavelengths_nm=tuple(centre_nm for centre_nm, _ in status.bands),
         standard=status.standard.name if status.standard else None,

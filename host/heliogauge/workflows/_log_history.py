@@ -19,7 +19,7 @@ from heliogauge_shared.records import Record
 
 
 def _span(trap: board.Sweep, mirror: board.Sweep) -> Floats:
-    return np.asarray(np.subtract(mirror.ratios(), trap.ratios()), dtype=float)
+    return np.array(board.spans(trap, mirror))
 
 
 def _utc(record: Record) -> float:

@@ -2,7 +2,7 @@
 
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -51,10 +51,12 @@ def selection(where: Filter | None, with_replaced: bool = False) -> Selection:
 
 
 @contextmanager
-def current_store(store: StorePath) -> Iterator[sqlite3.Connection]:
-    """The store with its results up to date, unchanging while it is read."""
+def current_store(
+    store: StorePath, update: Callable[[sqlite3.Connection], None] = bring_up_to_date
+) -> Iterator[sqlite3.Connection]:
+    """The store with one instrument kind's results up to date, unchanging while it is read."""
     with open_store(store, create=False) as db:
-        bring_up_to_date(db)
+        update(db)
         db.execute("BEGIN")
         yield db
 

@@ -7,10 +7,9 @@ from pathlib import Path
 from heliogauge._errors import InputError
 from heliogauge.figures._reflectometer import budget_figure, mirrors_figure, spectra_figure
 from heliogauge.formats._report import write_report
-from heliogauge.reflectometer._reading import MirrorMean, mirror_means
+from heliogauge.reflectometer._reading import MirrorMean, Reading, mirror_means
 from heliogauge.store import _logs, _query
 from heliogauge.store._database import StorePath, store_path
-from heliogauge.store._query import Selection
 from heliogauge.workflows._readings import Filter, current_store, output_path, selection
 
 _MAX_READINGS = 200_000
@@ -29,12 +28,11 @@ def report(path: str | os.PathLike[str], where: Filter | None = None, *, store: 
                 f"{store_path(store)}: {count:,} readings are chosen, and a report takes {_MAX_READINGS:,} at most. "
                 "Narrow the choice with --since or --label."
             )
-        report_selection(target, db, chosen)
+        report_readings(target, db, list(_query.select_readings(db, chosen)))
     return target
 
 
-def report_selection(target: Path, db: sqlite3.Connection, chosen: Selection) -> None:
-    readings = list(_query.select_readings(db, chosen))
+def report_readings(target: Path, db: sqlite3.Connection, readings: list[Reading]) -> None:
     good = [reading for reading in readings if reading.good]
     mirrors = _latest(mirror_means(readings))
     figures = {}

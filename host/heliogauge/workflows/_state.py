@@ -9,7 +9,7 @@ from heliogauge.device._link import Body, Link
 from heliogauge.device._log import clock_error_s, sound_records
 from heliogauge.store._logs import moment
 from heliogauge_shared import commands, ttracs
-from heliogauge_shared.fields import NO_TEMPERATURE, Cursor
+from heliogauge_shared.fields import Cursor, celsius
 from heliogauge_shared.records import Record
 
 # Each setting as users give it: its name on the board, and the board's units in one of the user's.
@@ -107,7 +107,7 @@ def describe_ttracs(link: Link) -> TtracsInfo:
         activity=body["activity"],
         angle_deg=None if body["angle_cdeg"] is None else body["angle_cdeg"] / 100,
         lid_open=body["lid_open"],
-        inside_c=None if body["inside_centi_c"] == NO_TEMPERATURE else body["inside_centi_c"] / 100,
+        inside_c=celsius(body["inside_centi_c"]),
         fans_on=body["cooling"],
         next_run=moment(body["next_run_utc"]),
         free_runs=body["free_runs"],

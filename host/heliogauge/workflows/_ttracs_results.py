@@ -3,8 +3,6 @@
 import os
 import sqlite3
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -13,9 +11,9 @@ from heliogauge._errors import InputError
 from heliogauge.formats._export import write_table
 from heliogauge.formats._report import write_page
 from heliogauge.store import _logs, _ttracs
-from heliogauge.store._database import StorePath, open_store, store_path
+from heliogauge.store._database import StorePath, store_path
 from heliogauge.ttracs._results import SoilingRate, TtracsDay, TtracsRun, daily_means, soiling_rates
-from heliogauge.workflows._readings import Filter, output_path, selection
+from heliogauge.workflows._readings import Filter, current_store, output_path, selection
 from heliogauge.workflows._state import TtracsEvent, read_event
 from heliogauge.workflows._ttracs_derive import bring_runs_up_to_date, curves
 from heliogauge.workflows._ttracs_marks import chosen_sensor
@@ -36,17 +34,9 @@ class TtracsSeries:
     warnings: list[str]
 
 
-@contextmanager
-def _current_store(store: StorePath) -> Iterator[sqlite3.Connection]:
-    with open_store(store, create=False) as db:
-        bring_runs_up_to_date(db)
-        db.execute("BEGIN")
-        yield db
-
-
 def ttracs_series(where: Filter | None = None, *, store: StorePath = None) -> TtracsSeries:
     """What the store has of T-TraCS, oldest first. Rejected runs are included. A filter's `label` does not apply."""
-    with _current_store(store) as db:
+    with current_store(store, bring_runs_up_to_date) as db:
         return series_in(db, where)
 
 
@@ -103,7 +93,7 @@ def report_ttracs(
 ) -> Path:
     """Write one T-TraCS's self-contained report. It plots the run with that sequence number, or the latest accepted."""
     target = output_path(path, store)
-    with _current_store(store) as db:
+    with current_store(store, bring_runs_up_to_date) as db:
         where = replace(where or Filter(), instrument=chosen_sensor(db, where.instrument if where else None))
         write_ttracs_report(target, db, where, run)
     return target
