@@ -36,7 +36,9 @@ class Log:
         self._max_segments = max_segments
         self._pinned_kinds = pinned_kinds
         self._state = State("synced", {"acknowledged": 0, "identity": 0})
-        self._firsts: list[int] = []
+        # MicroPython keeps a list's room when a slice is deleted, so a growing log takes no more of the heap.
+        self._firsts = [0] * max_segments
+        del self._firsts[:]
         # Those in the open folder: the last, and for a moment the one before.
         self._open: list[int] = []
         self._size = 0

@@ -34,8 +34,7 @@ def test_thirty_days():
     assert result.clear_accepted >= 0.95
     assert [rate.loss_per_day for rate in result.rates] == pytest.approx([0.002, 0.002], rel=0.05)
     assert {"cloud", "dew"} <= result.rejections
-    # The heap is given out in blocks, so what is free differs by a few of them from moment to moment.
-    assert result.heap_bytes[-1] >= result.heap_bytes[0] - 256
+    assert min(result.heap_bytes) >= result.heap_bytes[0]
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ def station_handlers(station: Station) -> dict[str, Handler]:
     def info(body: Body) -> Body:
         utc, log, tube = station.note_clock_and_log(), station.log, station.tube
         gc.collect()
+        free_heap = gc.mem_free()  # before the reply makes garbage
         return {
             "utc": utc,
             "activity": "running" if station.run_wanted else "homing" if station.home_wanted else station.activity,
@@ -28,7 +29,7 @@ def station_handlers(station: Station) -> dict[str, Handler]:
             "next_run_utc": next_run_utc(utc, station.settings) if utc and station.settings else 0,
             "free_runs": station.free_runs(),
             "unsynced": log.unsynced,
-            "free_heap": gc.mem_free(),
+            "free_heap": free_heap,
             "settings": station.settings,
             "events": frames.to_base64(station.journal.recent),
         }
